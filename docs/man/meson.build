@@ -1,0 +1,23 @@
+scdoc = find_program('scdoc', required: get_option('man'))
+fs = import('fs')
+
+foreach page : [
+  'cantalk.1',
+  'pcanlin-sim.1',
+  'pcanlin.conf.5',
+  'pcanlinctl.1',
+  'pcanlind.8',
+  'unitpkt.1',
+]
+  if scdoc.found() and fs.exists(page + '.scd')
+    custom_target(
+      input: page + '.scd',
+      output: page,
+      command: scdoc,
+      feed: true,
+      capture: true,
+      install: true,
+      install_dir: get_option('mandir') / 'man' + page.split('.')[-1],
+    )
+  endif
+endforeach

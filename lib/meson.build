@@ -1,0 +1,10 @@
+# Headers are included with their folder: "port/port.h".
+lib_include = include_directories('.')
+
+subdir('pcanlin')
+subdir('port')
+subdir('textfile')
+subdir('profile')
+subdir('ldf')
+subdir('cantalk')
+subdir('unitpkt')

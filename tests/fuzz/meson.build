@@ -1,0 +1,13 @@
+# Each folder adds its targets to fuzz_targets, as NAME: [SOURCES, DEPENDENCIES], and keeps their
+# seeds in seeds/NAME/.
+fuzz_targets = {}
+
+subdir('pcanlin')
+subdir('profile')
+subdir('ldf')
+subdir('cantalk')
+subdir('unitpkt')
+
+foreach name, parts : fuzz_targets
+  executable('fuzz-' + name, parts[0], dependencies: parts[1], link_args: '-fsanitize=fuzzer')
+endforeach

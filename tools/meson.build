@@ -1,0 +1,7 @@
+tools_include = include_directories('.')
+
+subdir('common')
+subdir('ctl')
+subdir('sim')
+subdir('cantalk')
+subdir('unitpkt')
