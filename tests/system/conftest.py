@@ -1,0 +1,73 @@
+"""The fixtures that every system test can use, and the rules that every one is held to."""
+
+import itertools
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from support import running, wait_for
+
+_interface_numbers = itertools.count()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that uses a fixture needs the kernel that the fixture needs."""
+    for item in items:
+        for fixture, marker in (("vcan", "vcan"), ("usb_serial", "usb")):
+            if fixture in item.fixturenames:
+                item.add_marker(marker)
+
+
+@pytest.fixture(autouse=True)
+def sanitizer_reports(monkeypatch):
+    """Fails a test during which a sanitizer found a fault in any child process."""
+    with tempfile.TemporaryDirectory(prefix="sanitizer.") as folder:
+        os.chmod(folder, 0o1777)  # a child may run as another user
+        for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS"):
+            monkeypatch.setenv(name, f"{os.environ.get(name, '')}:log_path={folder}/report")
+        yield
+        reports = [path.read_text(errors="replace") for path in Path(folder).iterdir()]
+    if reports:
+        pytest.fail("\n".join(reports), pytrace=False)
+
+
+@pytest.fixture
+def short_tmp():
+    """An empty folder whose path is short enough for Unix sockets, which tmp_path's is not."""
+    with tempfile.TemporaryDirectory(prefix="pcl.", dir="/tmp") as folder:
+        yield Path(folder)
+
+
+@pytest.fixture
+def vcan():
+    """The name of a new vcan interface for classic CAN, which is up."""
+    name = f"vt{os.getpid()}-{next(_interface_numbers)}"
+    subprocess.run(["ip", "link", "add", name, "mtu", "16", "up", "type", "vcan"], check=True)
+    yield name
+    # The test may have deleted it.
+    subprocess.run(["ip", "link", "delete", name], stderr=subprocess.DEVNULL)
+
+
+class UsbSerial(NamedTuple):
+    """An emulated FTDI adapter on a null-modem cable, which carries bytes but no baud rate."""
+
+    link: str
+    far_end: str
+
+    def joined_to(self, pty, baud=38400):
+        """A context in which the module on a pty is at the far end, and sees this baud rate."""
+        return running("socat", f"OPEN:{self.far_end},rawer,noctty,clocal=1,b115200",
+                       f"OPEN:{pty},rawer,noctty,b{baud}")
+
+
+@pytest.fixture
+def usb_serial():
+    """The adapter of tests/guest --usb: its link in /dev/serial/by-id, and the cable's far end."""
+    links = wait_for(lambda: list(Path("/dev/serial/by-id").glob("*QEMU*PCANLIN*")),
+                     "the adapter of tests/guest --usb")
+    return UsbSerial(str(links[0]), "/dev/ttyS2")
