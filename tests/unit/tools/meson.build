@@ -1,0 +1,4 @@
+unit_tests += {
+  'capture': [files('capture.c'), common],
+  'output': [files('output.c'), common],
+}

@@ -1,0 +1,114 @@
+#include "common/cli.h"
+
+#include <errno.h>
+#include <getopt.h>
+#include <limits.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/jsonline.h"
+
+void cli_init(struct cli *cli, const char *program, int argc, char *const *argv)
+{
+	*cli = (struct cli){ .program = program, .terminal = isatty(STDOUT_FILENO) };
+	for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++)
+		cli->json |= !strcmp(argv[i], "--json");
+}
+
+void *cli_need(void *memory)
+{
+	if (memory)
+		return memory;
+	fprintf(stderr, "%s: out of memory\n", program_invocation_short_name);
+	exit(CLI_FAILED);
+}
+
+char *cli_escape(const char *text)
+{
+	size_t length = strlen(text);
+	size_t size = length * strlen("\\xNN") + 1;
+
+	return text_escape(cli_need(malloc(size)), size, text, length);
+}
+
+/* A message without a code is a warning. */
+PRINTF(3, 0)
+static void tell(const struct cli *cli, const char *code, const char *format, va_list arguments)
+{
+	char text[PATH_MAX + sizeof(struct why)];
+	char *safe;
+
+	vsnprintf(text, sizeof(text), format, arguments);
+	safe = cli_escape(text);
+	fflush(stdout); /* keeps the order when both streams go to one file */
+	fprintf(stderr, "%s: %s%s\n", cli->program, code ? "" : "warning: ", safe);
+	if (code && cli->json)
+		jsonline_print(json_pack("{ssss}", "error", code, "message", safe));
+	free(safe);
+}
+
+int cli_fail(const struct cli *cli, const char *code, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	tell(cli, code, format, arguments);
+	va_end(arguments);
+	return CLI_FAILED;
+}
+
+int cli_usage(const struct cli *cli, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	tell(cli, "usage", format, arguments);
+	va_end(arguments);
+	fprintf(stderr, "Try '%s --help'.\n", cli->program);
+	return CLI_USAGE;
+}
+
+void cli_warn(const struct cli *cli, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	tell(cli, NULL, format, arguments);
+	va_end(arguments);
+}
+
+int cli_bad_option(const struct cli *cli, int option, char *const *argv)
+{
+	const char *word = argv[optind - 1];
+
+	if (option == ':')
+		return cli_usage(cli, "%s needs a value", word);
+	if (optopt && !strncmp(word, "--", 2) && strchr(word, '='))
+		return cli_usage(cli, "%.*s takes no value", (int)strcspn(word, "="), word);
+	if (optopt)
+		return cli_usage(cli, "unknown option -%c", optopt);
+	return cli_usage(cli, "unknown option %s", word);
+}
+
+int cli_version(const struct cli *cli)
+{
+	if (cli->json)
+		jsonline_print(
+			json_pack("{ssss}", "program", cli->program, "version", PCANLIN_VERSION));
+	else
+		printf("%s %s\n", cli->program, PCANLIN_VERSION);
+	return CLI_OK;
+}
+
+int cli_finish(const struct cli *cli, int status)
+{
+	const char *reason = fflush(stdout) ? strerror(errno) : "a write failed";
+
+	if (!ferror(stdout))
+		return status;
+	fprintf(stderr, "%s: cannot write to standard output: %s\n", cli->program, reason);
+	return status == CLI_OK ? CLI_FAILED : status;
+}

@@ -1,0 +1,41 @@
+#include "common/jsonline.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/cli.h"
+
+json_t *jsonline_stringn(const char *text, size_t length)
+{
+	size_t size = length * strlen("\\xNN") + 1;
+	char *safe = cli_need(malloc(size));
+	json_t *string = json_string(text_escape(safe, size, text, length));
+
+	free(safe);
+	return cli_need(string);
+}
+
+json_t *jsonline_string(const char *text)
+{
+	return jsonline_stringn(text, strlen(text));
+}
+
+json_t *jsonline_hex(const uint8_t *bytes, size_t count)
+{
+	size_t size = count * 2 + 1;
+	char *digits = cli_need(malloc(size));
+	json_t *string = json_string(text_from_bytes(digits, size, bytes, count, ""));
+
+	free(digits);
+	return cli_need(string);
+}
+
+void jsonline_print(json_t *value)
+{
+	/* 16 digits hold a time stamp in microseconds, and still print 0.1 as 0.1. */
+	json_dumpf(cli_need(value), stdout, JSON_ENCODE_ANY | JSON_REAL_PRECISION(16));
+	putchar('\n');
+	fflush(stdout);
+	json_decref(value);
+}

@@ -1,0 +1,25 @@
+/* A monotonic clock, and waits that Ctrl-C ends. Times are in microseconds. */
+#pragma once
+
+#include <poll.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#define US_PER_MS    INT64_C(1000)
+#define US_PER_S     INT64_C(1000000)
+#define WAIT_FOREVER INT64_MAX
+
+int64_t wait_now(void);
+
+/* From now on the first SIGINT or SIGTERM only sets a flag. A second one ends the program. */
+void wait_catch_interrupt(void);
+bool wait_interrupted(void);
+
+/*
+ * poll() until a time on wait_now()'s clock. Returns the number of ready descriptors, -ETIMEDOUT,
+ * another negative errno, or -EINTR once the flag is set, even if that was before the call.
+ */
+int wait_poll(struct pollfd *fds, nfds_t count, int64_t deadline);
+
+/* The same for one descriptor, or for the time alone if fd is -1. Returns 0 when it is ready. */
+int wait_fd(int fd, short events, int64_t deadline);
