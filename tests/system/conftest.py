@@ -9,18 +9,34 @@ from typing import NamedTuple
 
 import pytest
 
-from support import running, wait_for
+from support import BUILD, running, wait_for
 
 _interface_numbers = itertools.count()
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """A test that uses a fixture needs the kernel that the fixture needs."""
+def pytest_addoption(parser):
+    parser.addoption("--shard", default="1/1", metavar="I/N",
+                     help="run every Nth of the chosen tests, starting with number I")
+
+
+def pytest_configure():
+    commands = BUILD / "compile_commands.json"
+    if ("User Mode Linux" in Path("/proc/cpuinfo").read_text() and commands.exists()
+            and "-fsanitize=address" in commands.read_text()):
+        raise pytest.UsageError("AddressSanitizer cannot run in User-mode Linux "
+                                "(use tests/guest --engine qemu)")
+
+
+@pytest.hookimpl(hookwrapper=True)
+def pytest_collection_modifyitems(config, items):
+    """Marks each test for the kernel that its fixtures need, lets pytest choose, takes a shard."""
     for item in items:
         for fixture, marker in (("vcan", "vcan"), ("usb_serial", "usb")):
             if fixture in item.fixturenames:
                 item.add_marker(marker)
+    yield
+    index, count = map(int, config.getoption("shard").split("/"))
+    items[:] = items[index - 1::count]
 
 
 @pytest.fixture(autouse=True)
@@ -28,8 +44,10 @@ def sanitizer_reports(monkeypatch):
     """Fails a test during which a sanitizer found a fault in any child process."""
     with tempfile.TemporaryDirectory(prefix="sanitizer.") as folder:
         os.chmod(folder, 0o1777)  # a child may run as another user
+        # Beside ASan, gcc's UBSan writes only its summary to the log, and the rest to stderr.
+        options = f"log_path={folder}/report:print_summary=1"
         for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS"):
-            monkeypatch.setenv(name, f"{os.environ.get(name, '')}:log_path={folder}/report")
+            monkeypatch.setenv(name, f"{os.environ.get(name, '')}:{options}")
         yield
         reports = [path.read_text(errors="replace") for path in Path(folder).iterdir()]
     if reports:
