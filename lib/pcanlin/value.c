@@ -1,0 +1,334 @@
+#include "pcanlin/value.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "pcanlin/bitrate.h"
+
+#define BTR_PREFIX	"btr:"
+#define LIST_SEPARATORS " \t\n,|+"
+
+/* What the functions of a type work on. Those that fail may leave a hint for the message. */
+struct field {
+	struct settings *settings;
+	struct key key;
+	const struct setting *setting;
+	char hint[96];
+};
+
+static const struct {
+	uint8_t bit;
+	const char *word;
+} forward_words[] = {
+	{ FORWARD_CAN, "can" },
+	{ FORWARD_LIN, "lin" },
+	{ FORWARD_SERIAL, "serial" },
+	{ FORWARD_ERRORS_CAN, "errors-can" },
+	{ FORWARD_ERRORS_SERIAL, "errors-serial" },
+};
+
+static bool store(struct field *field, uint64_t value)
+{
+	settings_put(field->settings, field->key, value);
+	return true;
+}
+
+static bool parse_bool(struct field *field, char *text)
+{
+	bool value;
+
+	return !text_to_bool(text, &value) && store(field, value);
+}
+
+static bool parse_word(struct field *field, char *text)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(field->setting->words); i++)
+		if (field->setting->words[i] && !strcasecmp(text, field->setting->words[i]))
+			return store(field, i);
+	return false;
+}
+
+static bool parse_number(struct field *field, char *text)
+{
+	uint64_t value;
+
+	return !text_to_number(text, field->setting->max, &value) && value >= field->setting->min &&
+	       store(field, value);
+}
+
+static bool parse_rate(struct field *field, char *text)
+{
+	uint64_t value;
+
+	return !text_to_rate(text, field->setting->max, &value) && value >= field->setting->min &&
+	       store(field, value);
+}
+
+static bool parse_baud(struct field *field, char *text)
+{
+	uint64_t value;
+
+	if (text_to_rate(text, UINT32_MAX, &value))
+		return false;
+	for (size_t i = 0; i < BAUD_COUNT; i++)
+		if (baud_rates[i] == value)
+			return store(field, value);
+	return false;
+}
+
+static bool parse_can_bitrate(struct field *field, char *text)
+{
+	uint8_t registers[2];
+	uint64_t rate;
+	int btr;
+
+	if (!strncasecmp(text, BTR_PREFIX, strlen(BTR_PREFIX)))
+		return text_to_bytes(text + strlen(BTR_PREFIX), registers, 2) == 2 &&
+		       store(field, registers[0] << 8 | registers[1]);
+	if (text_to_rate(text, field->setting->max, &rate) || rate < field->setting->min)
+		return false;
+	btr = bitrate_to_btr(rate);
+	if (btr < 0)
+		snprintf(field->hint, sizeof(field->hint),
+			 "the module's clock cannot come within 0.5%% of %s", text);
+	return btr >= 0 && store(field, btr);
+}
+
+static bool parse_forward(struct field *field, char *text)
+{
+	uint64_t mask = 0;
+	char *rest;
+
+	if (!*text)
+		return false;
+	for (char *word = strtok_r(text, LIST_SEPARATORS, &rest); word;
+	     word = strtok_r(NULL, LIST_SEPARATORS, &rest)) {
+		uint64_t bits = strcasecmp(word, "none") ? UINT64_MAX : 0;
+
+		for (size_t i = 0; i < ARRAY_SIZE(forward_words); i++)
+			if (!strcasecmp(word, forward_words[i].word))
+				bits = forward_words[i].bit;
+		text_to_number(word, UINT8_MAX, &bits);
+		mask |= bits;
+	}
+	return !(mask & ~(uint64_t)field->setting->max) && store(field, mask);
+}
+
+static bool parse_slot(const char *word, struct slot *slot)
+{
+	char copy[32];
+	char *time = copy;
+	uint64_t id, ms;
+	size_t length = strlen(word);
+
+	if (length > 2 && !strcasecmp(word + length - 2, "ms"))
+		length -= 2;
+	if (length >= sizeof(copy))
+		return false;
+	snprintf(copy, sizeof(copy), "%.*s", (int)length, word);
+	strsep(&time, ":");
+	if (!time || text_to_number(copy, PCANLIN_LIN_ID_MAX, &id) ||
+	    text_to_number(time, UINT16_MAX, &ms) || !ms)
+		return false;
+	*slot = (struct slot){ id, ms };
+	return true;
+}
+
+static bool parse_schedule(struct field *field, char *text)
+{
+	struct slot slots[SCHEDULE_MAX] = { 0 };
+	size_t count = 0;
+	char *rest;
+
+	if (!strcasecmp(text, "none"))
+		*text = '\0';
+	for (char *word = strtok_r(text, LIST_SEPARATORS, &rest); word;
+	     word = strtok_r(NULL, LIST_SEPARATORS, &rest)) {
+		if (count == SCHEDULE_MAX || !parse_slot(word, &slots[count])) {
+			snprintf(field->hint, sizeof(field->hint), "see slot %zu, %.32s", count + 1,
+				 word);
+			return false;
+		}
+		count++;
+	}
+	memcpy(field->settings->schedule, slots, sizeof(slots));
+	return store(field, count);
+}
+
+static bool parse_data(struct field *field, char *text)
+{
+	uint8_t bytes[PCANLIN_DATA_MAX];
+	int count = text_to_bytes(text, bytes, sizeof(bytes));
+
+	if (count >= 0)
+		settings_put_data(field->settings, field->key.id, bytes, count);
+	return count >= 0;
+}
+
+static bool parse_path(struct field *field, char *text)
+{
+	char escaped[BRIDGE_TEXT_SIZE];
+	size_t length = strlen(text);
+
+	if (length < field->setting->min || length > field->setting->max ||
+	    strcmp(text_escape(escaped, sizeof(escaped), text, length), text) != 0)
+		return false;
+	memcpy(field->settings->text[field->key.index], text, length + 1);
+	return store(field, 1);
+}
+
+static bool parse_interface(struct field *field, char *text)
+{
+	char none[] = "none";
+
+	if (strpbrk(text, "/:% ") || !strcmp(text, ".") || !strcmp(text, ".."))
+		return false;
+	return parse_path(field, strcasecmp(text, none) ? text : none);
+}
+
+static void format_bool(const struct settings *settings, struct key key, char *out)
+{
+	text_append(out, VALUE_SIZE, "%s", settings_get(settings, key) ? "on" : "off");
+}
+
+static void format_number(const struct settings *settings, struct key key, char *out)
+{
+	const struct setting *setting = key_setting(key);
+	uint32_t value = settings_get(settings, key);
+
+	if (value < ARRAY_SIZE(setting->words) && setting->words[value])
+		text_append(out, VALUE_SIZE, "%s", setting->words[value]);
+	else
+		text_append(out, VALUE_SIZE, "%u", value);
+}
+
+static void format_hex(const struct settings *settings, struct key key, char *out)
+{
+	uint32_t max = key_setting(key)->max;
+	int digits = max == UINT8_MAX ? 2 : max == UINT32_MAX ? 8 : 3;
+
+	text_append(out, VALUE_SIZE, "0x%0*X", digits, settings_get(settings, key));
+}
+
+/* A plain rate only where reading it back gives the same registers. */
+static void format_can_bitrate(const struct settings *settings, struct key key, char *out)
+{
+	uint16_t btr = settings_get(settings, key);
+	uint32_t rate = bitrate_from_btr(btr);
+
+	if (rate <= key_setting(key)->max && bitrate_to_btr(rate) == btr)
+		text_append(out, VALUE_SIZE, "%u", rate);
+	else
+		text_append(out, VALUE_SIZE, BTR_PREFIX "0x%04X", btr);
+}
+
+static void append_forward_words(char *out, uint32_t mask)
+{
+	const char *separator = "";
+
+	for (size_t i = 0; i < ARRAY_SIZE(forward_words); i++) {
+		if (mask & forward_words[i].bit) {
+			text_append(out, VALUE_SIZE, "%s%s", separator, forward_words[i].word);
+			mask &= ~forward_words[i].bit;
+			separator = " ";
+		}
+	}
+	if (mask)
+		text_append(out, VALUE_SIZE, "%s0x%02X", separator, mask);
+	else if (!*separator)
+		text_append(out, VALUE_SIZE, "none");
+}
+
+static void format_forward(const struct settings *settings, struct key key, char *out)
+{
+	append_forward_words(out, settings_get(settings, key));
+}
+
+static void format_schedule(const struct settings *settings, struct key key, char *out)
+{
+	for (uint32_t i = 0; i < settings_get(settings, key); i++)
+		text_append(out, VALUE_SIZE, "%s0x%02X:%u", i ? " " : "", settings->schedule[i].id,
+			    settings->schedule[i].ms);
+}
+
+static void format_data(const struct settings *settings, struct key key, char *out)
+{
+	const struct frame_data *data = &settings->data[key.id];
+
+	text_from_bytes(out, VALUE_SIZE, data->bytes, data->length, " ");
+}
+
+static void format_text(const struct settings *settings, struct key key, char *out)
+{
+	text_append(out, VALUE_SIZE, "%s", settings->text[key.index]);
+}
+
+/* In a range, < and > stand for the key's limits, # for its largest in hex, * for its words. */
+static const struct {
+	bool (*parse)(struct field *field, char *text);
+	void (*format)(const struct settings *settings, struct key key, char *out);
+	const char *range;
+} types[] = {
+	[VALUE_BOOL] = { parse_bool, format_bool, "on or off" },
+	[VALUE_CHOICE] = { parse_word, format_number, "" },
+	[VALUE_NUMBER] = { parse_number, format_number, "< to >" },
+	[VALUE_HEX] = { parse_number, format_hex, "0 to #" },
+	[VALUE_RATE] = { parse_rate, format_number, "< to >" },
+	[VALUE_BAUD] = { parse_baud, format_number, "4800, 9600, 19200, 38400 or 57600" },
+	[VALUE_CAN_BITRATE] = { parse_can_bitrate, format_can_bitrate, "< to >, or btr:0xNNNN" },
+	[VALUE_FORWARD] = { parse_forward, format_forward, "none, or any of: *" },
+	[VALUE_SCHEDULE] = { parse_schedule, format_schedule,
+			     "up to 50 slots ID:MS, with ID 0 to 0x3F and MS 1 to 65535" },
+	[VALUE_DATA] = { parse_data, format_data, "0 to 8 hex bytes" },
+	[VALUE_PATH] = { parse_path, format_text, "a path of < to > bytes" },
+	[VALUE_INTERFACE] = { parse_interface, format_text,
+			      "none, or an interface name of < to > bytes" },
+};
+
+char *value_range(struct key key, char out[VALUE_SIZE])
+{
+	const struct setting *setting = key_setting(key);
+
+	out[0] = '\0';
+	if (setting->words[0])
+		text_append(out, VALUE_SIZE, "%s or %s", setting->words[0],
+			    setting->words[1] ? setting->words[1] : "");
+	for (const char *c = types[setting->type].range; *c; c++) {
+		if (*c == '<' || *c == '>')
+			text_append(out, VALUE_SIZE, "%u", *c == '<' ? setting->min : setting->max);
+		else if (*c == '#')
+			text_append(out, VALUE_SIZE, "0x%X", setting->max);
+		else if (*c == '*')
+			append_forward_words(out, setting->max);
+		else
+			text_append(out, VALUE_SIZE, "%c", *c);
+	}
+	return out;
+}
+
+int value_parse(struct settings *settings, struct key key, const char *text, struct why *why)
+{
+	struct field field = { settings, key, key_setting(key), "" };
+	char copy[PCANLIN_LINE_MAX + 1], name[KEY_NAME_SIZE], range[VALUE_SIZE];
+
+	if ((size_t)snprintf(copy, sizeof(copy), "%s", text) < sizeof(copy)) {
+		char *trimmed = text_trim(copy);
+
+		if (parse_word(&field, trimmed) ||
+		    types[field.setting->type].parse(&field, trimmed))
+			return 0;
+	}
+	why_set(why, 0, "%s must be %s", key_name(key, name), value_range(key, range));
+	if (*field.hint)
+		text_append(why->text, sizeof(why->text), " (%s)", field.hint);
+	return -ERANGE;
+}
+
+char *value_format(const struct settings *settings, struct key key, char out[VALUE_SIZE])
+{
+	out[0] = '\0';
+	types[key_setting(key)->type].format(settings, key, out);
+	return out;
+}
