@@ -26,13 +26,15 @@ static int read_all(int fd, struct textfile *file, size_t limit)
 		if (file->size == room) {
 			char *larger;
 
-			room = MIN(room * 2 + 65536, limit + 1);
+			room = MIN(room * 2 + 65536, limit) + 1;
 			larger = realloc(file->data, room + 1);
 			if (!larger)
 				return -ENOMEM;
 			file->data = larger;
 		}
 		got = read(fd, file->data + file->size, room - file->size);
+		if (got < 0 && errno == EINTR)
+			continue;
 		if (got < 0)
 			return -errno;
 		file->size += (size_t)got;
