@@ -42,14 +42,14 @@ pack_initrd() {
         basename "$module"
     done >ramfs/modules/order
     cp /bin/busybox ramfs/bin/
-    install "$top/tests/support/guest-init" ramfs/init
+    install "$top/tests/scripts/guest-init" ramfs/init
     (cd ramfs && find . | cpio -o -H newc -R 0:0 --quiet) >initrd
 }
 
 # Sets $image to the folder for an engine. Its name changes with the recipe, and it appears whole.
 prepare_image() {
     local engine=$1 modules=("${can_modules[@]}") recipe
-    recipe=$(cat "$top"/tests/support/guest-{init,image.sh} | cksum)
+    recipe=$(cat "$top"/tests/scripts/guest-{init,image.sh} | cksum)
     image=$cache/$engine-${recipe%% *}
     [[ -d $image ]] && return
     [[ $engine == uml ]] || modules+=("${qemu_modules[@]}")
