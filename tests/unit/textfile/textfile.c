@@ -169,6 +169,7 @@ END_TEST
 
 static void write_late(int number)
 {
+	(void)number;
 	if (write(late_writer, "late", 4) == 4)
 		close(late_writer);
 }
