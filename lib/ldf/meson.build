@@ -1,0 +1,21 @@
+ldf = declare_dependency(
+  link_with: static_library(
+    'ldf',
+    'frames.c',
+    'ldf.c',
+    'link.c',
+    'nodes.c',
+    'parser.c',
+    'scan.c',
+    'schedules.c',
+    'signals.c',
+    'store.c',
+    'text.c',
+    'value.c',
+    'value_parse.c',
+    include_directories: lib_include,
+    dependencies: libm,
+  ),
+  include_directories: lib_include,
+  dependencies: libm,
+)

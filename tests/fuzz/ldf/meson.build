@@ -1,0 +1,1 @@
+fuzz_targets += {'ldf': [files('ldf.c'), ldf]}

@@ -1,0 +1,168 @@
+#include "ldf/value.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "ldf/range.h"
+#include "ldf/text.h"
+
+uint64_t ldf_signal_max(const struct ldf_signal *signal)
+{
+	return signal->size < 64 ? BIT(signal->size) - 1 : UINT64_MAX;
+}
+
+size_t ldf_field_end(const struct ldf_field *field)
+{
+	return howmany(field->offset + field->signal->size, 8);
+}
+
+/*
+ * Where a bit of the frame stands in the raw value. A big-endian signal takes the same bits as a
+ * little-endian one, but its first byte holds the most significant part.
+ */
+static unsigned int significance(const struct ldf_field *field, unsigned int bit)
+{
+	unsigned int end = field->offset + field->signal->size;
+	unsigned int byte = bit - bit % 8;
+
+	if (!field->signal->big_endian)
+		return bit - field->offset;
+	return end - MIN(end, byte + 8) + bit - MAX(field->offset, byte);
+}
+
+uint64_t ldf_field_read(const struct ldf_field *field, const uint8_t *data)
+{
+	uint64_t raw = 0;
+
+	for (unsigned int bit = field->offset; bit < field->offset + field->signal->size; bit++)
+		if (data[bit / 8] & BIT(bit % 8))
+			raw |= BIT(significance(field, bit));
+	return raw;
+}
+
+void ldf_field_write(const struct ldf_field *field, uint8_t *data, uint64_t raw)
+{
+	for (unsigned int bit = field->offset; bit < field->offset + field->signal->size; bit++) {
+		if (raw & BIT(significance(field, bit)))
+			data[bit / 8] |= BIT(bit % 8);
+		else
+			data[bit / 8] &= ~BIT(bit % 8);
+	}
+}
+
+void ldf_frame_initial_data(const struct ldf_frame *frame, uint8_t data[LDF_MAX_LENGTH])
+{
+	memset(data, 0xFF, LDF_MAX_LENGTH);
+	for (size_t i = 0; i < frame->field_count; i++)
+		ldf_field_write(&frame->fields[i], data, frame->fields[i].signal->initial);
+}
+
+static bool decode_label(const struct ldf_encoding *encoding, struct ldf_value *value)
+{
+	for (size_t i = 0; i < encoding->label_count; i++) {
+		if (encoding->labels[i].raw == value->raw) {
+			value->label = encoding->labels[i].text;
+			return true;
+		}
+	}
+	return false;
+}
+
+static bool decode_physical(const struct ldf_signal *signal, struct ldf_value *value)
+{
+	uint64_t max = ldf_signal_max(signal);
+
+	for (size_t i = 0; i < signal->encoding->range_count; i++) {
+		const struct ldf_range *range = &signal->encoding->ranges[i];
+		double steps = (double)value->raw;
+
+		if (ldf_range_is_signed(range, signal) && value->raw > max / 2)
+			steps = -(double)(max - value->raw) - 1;
+		if (steps >= range->min && steps <= range->max) {
+			value->number = ldf_range_value(range, steps);
+			value->unit = range->unit;
+			return true;
+		}
+	}
+	return false;
+}
+
+/* Two digits to a byte. An array needs no help: its hex bytes are its digits. */
+static bool decode_bcd(struct ldf_value *value)
+{
+	uint64_t number = 0;
+
+	for (int shift = 60; shift >= 0; shift -= 4) {
+		unsigned int digit = value->raw >> shift & 0xF;
+
+		if (digit > 9)
+			return false;
+		number = 10 * number + digit;
+	}
+	value->number = (double)number;
+	return true;
+}
+
+/* Printable characters, padded with NULs. */
+static bool is_ascii(const struct ldf_value *value)
+{
+	size_t length = strlen((const char *)value->bytes);
+
+	for (size_t i = 0; i < value->byte_count; i++)
+		if (i < length ? value->bytes[i] < ' ' || value->bytes[i] > '~' : value->bytes[i])
+			return false;
+	return true;
+}
+
+struct ldf_value ldf_value_decode(const struct ldf_signal *signal, uint64_t raw)
+{
+	const struct ldf_encoding *encoding = signal->encoding;
+	struct ldf_value value = {
+		.kind = signal->array ? LDF_VALUE_BYTES : LDF_VALUE_RAW,
+		.raw = raw & ldf_signal_max(signal),
+		.unit = "",
+		.label = "",
+		.byte_count = howmany(signal->size, 8),
+	};
+
+	value.number = (double)value.raw;
+	put_le(value.bytes, value.byte_count, value.raw);
+	if (!encoding)
+		return value;
+	if (decode_label(encoding, &value))
+		value.kind = LDF_VALUE_LABEL;
+	else if (decode_physical(signal, &value) ||
+		 (encoding->bcd && !signal->array && decode_bcd(&value)))
+		value.kind = LDF_VALUE_PHYSICAL;
+	else if (encoding->ascii && is_ascii(&value))
+		value.kind = LDF_VALUE_ASCII;
+	return value;
+}
+
+char *ldf_value_format(char *out, size_t size, const struct ldf_value *value)
+{
+	struct ldf_message line = { 0 };
+
+	switch (value->kind) {
+	case LDF_VALUE_RAW:
+		ldf_message_add(&line, "%" PRIu64, value->raw);
+		break;
+	case LDF_VALUE_PHYSICAL:
+		ldf_message_add(&line, "%.12g%s%s", value->number, *value->unit ? " " : "",
+				value->unit);
+		break;
+	case LDF_VALUE_LABEL:
+		ldf_message_add(&line, "%s", value->label);
+		break;
+	case LDF_VALUE_BYTES:
+		for (size_t i = 0; i < value->byte_count; i++)
+			ldf_message_add(&line, "%s%02X", i ? " " : "", value->bytes[i]);
+		break;
+	case LDF_VALUE_ASCII:
+		ldf_message_add(&line, "\"%s\"", (const char *)value->bytes);
+		break;
+	}
+	if (size)
+		ldf_text_clean(out, size, line.text, strlen(line.text));
+	return out;
+}

@@ -1,0 +1,52 @@
+/*
+ * Moves a signal's value between frame data, its raw number and the text that people use.
+ *
+ * Nothing here allocates. Labels and units belong to the model.
+ */
+#pragma once
+
+#include "ldf/ldf.h"
+
+enum ldf_value_kind {
+	LDF_VALUE_RAW,	    /* a scalar that no encoding covers */
+	LDF_VALUE_PHYSICAL, /* number and unit */
+	LDF_VALUE_LABEL,
+	LDF_VALUE_BYTES, /* an array that no encoding covers */
+	LDF_VALUE_ASCII, /* bytes holds a printable string */
+};
+
+struct ldf_value {
+	enum ldf_value_kind kind;
+	uint64_t raw;
+	double number;		  /* the physical value, or else the raw one */
+	const char *unit, *label; /* "" where they do not apply */
+	uint8_t bytes[LDF_MAX_LENGTH + 1];
+	size_t byte_count;
+};
+
+/* The initial value of each signal. All other bits are recessive: 1. */
+void ldf_frame_initial_data(const struct ldf_frame *frame, uint8_t data[LDF_MAX_LENGTH]);
+
+/* The bytes of data that reading or writing touches, to check against a frame that came short. */
+size_t ldf_field_end(const struct ldf_field *field);
+
+uint64_t ldf_field_read(const struct ldf_field *field, const uint8_t *data);
+
+/* Keeps all other bits of the data, and ignores the bits of raw that the signal lacks. */
+void ldf_field_write(const struct ldf_field *field, uint8_t *data, uint64_t raw);
+
+uint64_t ldf_signal_max(const struct ldf_signal *signal);
+
+struct ldf_value ldf_value_decode(const struct ldf_signal *signal, uint64_t raw);
+
+/* Writes "21.5 degC", "on", "17", "01 02 03" or "\"AB\"", cut to fit, and returns out. */
+char *ldf_value_format(char *out, size_t size, const struct ldf_value *value);
+
+/*
+ * Reads a label; a physical value with or without its unit, rounded to the nearest step; a raw
+ * value as "0x1F" or "raw:31", or as "31" if the signal has no physical range; an array as hex
+ * bytes or "{1, 2, 3}"; or the text of an ASCII signal. Fails with -ERANGE or -EINVAL, and a
+ * message that says what the signal takes.
+ */
+int ldf_value_parse(const struct ldf_signal *signal, const char *text, uint64_t *raw,
+		    struct ldf_message *error);

@@ -1,0 +1,248 @@
+/* Packing and scaling, against values worked out by hand and in round trips. */
+#include <errno.h>
+#include <string.h>
+
+#include "fixture.h"
+
+#define BIG "LIN_sig_byte_order_big_endian;"
+
+static const struct {
+	const char *order, *signal;
+	unsigned int offset;
+	uint64_t raw;
+	const char *data;
+} packings[] = {
+	{ "", "1, 0", 7, 0, "\x7F\xFF\xFF\xFF\xFF\xFF\xFF\xFF" },
+	{ "", "3, 2", 6, 2, "\xBF\xFE\xFF\xFF\xFF\xFF\xFF\xFF" },
+	{ "", "12, 0xABC", 4, 0xABC, "\xCF\xAB\xFF\xFF\xFF\xFF\xFF\xFF" },
+	{ "", "16, 0x1234", 12, 0x1234, "\xFF\x4F\x23\xF1\xFF\xFF\xFF\xFF" },
+	{ "", "16, 0x1234", 48, 0x1234, "\xFF\xFF\xFF\xFF\xFF\xFF\x34\x12" },
+	{ "", "8, -2", 0, 0xFE, "\xFE\xFF\xFF\xFF\xFF\xFF\xFF\xFF" },
+	{ "", "64, 0xFEDCBA9876543211", 0, 0xFEDCBA9876543211, "\x11\x32\x54\x76\x98\xBA\xDC\xFE" },
+	{ "", "24, {1, 2, 3}", 8, 0x030201, "\xFF\x01\x02\x03\xFF\xFF\xFF\xFF" },
+	{ BIG, "24, {1, 2, 3}", 8, 0x030201, "\xFF\x01\x02\x03\xFF\xFF\xFF\xFF" },
+	{ BIG, "16, 0x1234", 0, 0x1234, "\x12\x34\xFF\xFF\xFF\xFF\xFF\xFF" },
+	{ BIG, "4, 3", 2, 3, "\xCF\xFF\xFF\xFF\xFF\xFF\xFF\xFF" },
+	{ BIG, "12, 0xABC", 4, 0xABC, "\xAF\xBC\xFF\xFF\xFF\xFF\xFF\xFF" },
+	{ BIG, "12, 0xABC", 0, 0xABC, "\xAB\xFC\xFF\xFF\xFF\xFF\xFF\xFF" },
+	{ BIG, "16, 0x1234", 12, 0x1234, "\xFF\x1F\x23\xF4\xFF\xFF\xFF\xFF" },
+};
+
+START_TEST(a_signal_is_packed_among_recessive_bits)
+{
+	const struct ldf *ldf =
+		parse_clean(BUS "Signals { S: %s, M; } Frames { F: 1, M, 8 { S, %u; } } %s",
+			    packings[_i].signal, packings[_i].offset, packings[_i].order);
+	const struct ldf_frame *frame = ldf_find_frame(ldf, "F");
+	const struct ldf_field *field = ldf_frame_field(frame, ldf_find_signal(ldf, "S"));
+	uint8_t data[LDF_MAX_LENGTH];
+
+	ldf_frame_initial_data(frame, data);
+	ck_assert_mem_eq(data, packings[_i].data, sizeof(data));
+	ck_assert_uint_eq(ldf_field_read(field, (const uint8_t *)packings[_i].data),
+			  packings[_i].raw);
+}
+END_TEST
+
+static const struct ldf_signal *signal_named(const char *name)
+{
+	static const char text[] = BUS
+		"Signals { Temp: 8, 0, A; Down: 8, 0, A; Volt: 8, 0, A; Tilt: 8, 0, A; Zero: 4, 0, A;"
+		"  Mode: 2, 0, A; Plain: 10, 0, A; Wide: 64, 0, A; Bytes: 24, {0, 0, 0}, A;"
+		"  Text: 24, {0, 0, 0}, A; Year: 16, 0, A; Trip: 24, {0, 0, 0}, A; Cold: 8, 0, A; }"
+		"Signal_encoding_types {"
+		"  Temp { physical_value, 0, 250, 0.5, -40, \"degC\"; logical_value, 255, \"no sensor\"; }"
+		"  Down { physical_value, 0, 2800, -2.5E-1, +1e1; }"
+		"  Volt { physical_value, 0, 9, 1, 0, \"V\"; physical_value, 10, 99, .1, 8, \"V\"; }"
+		"  Tilt { physical_value, -128, 127, 0.5, 0, \"deg\"; }"
+		"  Cold { physical_value, -40, 87, 0.5, -40; }"
+		"  Zero { physical_value, 0, 9, 0.1, -0.3; physical_value, 10, 15, 0, 7; }"
+		"  Mode { logical_value, 0, \"off\"; logical_value, 1, \"on\";"
+		"    logical_value, 2, \"ON\"; logical_value, 4, \"too big\"; }"
+		"  Trip { physical_value, 0, 0xFFFFF, 0.1, 0, \"km\"; }"
+		"  Text { ascii_value; } Year { bcd_value; } }"
+		"Signal_representation { Temp: Temp; Down: Down; Volt: Volt; Tilt: Tilt; Zero: Zero;"
+		"  Mode: Mode; Text: Text; Year: Year; Trip: Trip; Cold: Cold; }";
+
+	return ldf_find_signal(parse_clean("%s", text), name);
+}
+
+struct reading {
+	const char *signal;
+	uint64_t raw;
+	const char *text;
+};
+
+static const struct reading shown[] = {
+	{ "Temp", 0, "-40 degC" },
+	{ "Temp", 123, "21.5 degC" },
+	{ "Temp", 251, "251" },
+	{ "Temp", 255, "no sensor" },
+	{ "Down", 50, "-2.5" },
+	{ "Volt", 9, "9 V" },
+	{ "Volt", 43, "12.3 V" },
+	{ "Tilt", 0xFD, "-1.5 deg" },
+	{ "Cold", 0, "-40" },
+	{ "Zero", 3, "0" },
+	{ "Mode", 2, "ON" },
+	{ "Mode", 3, "3" },
+	{ "Wide", UINT64_MAX, "18446744073709551615" },
+	{ "Bytes", 0xC30201, "01 02 C3" },
+	{ "Text", 0x004241, "\"AB\"" },
+	{ "Text", 0x1B4241, "41 42 1B" },
+	{ "Year", 0x1987, "1987" },
+	{ "Trip", 0x012345, "7456.5 km" },
+};
+
+START_TEST(a_raw_value_is_shown_as_its_encoding_says)
+{
+	struct ldf_value value = ldf_value_decode(signal_named(shown[_i].signal), shown[_i].raw);
+	char text[64];
+
+	ck_assert_str_eq(ldf_value_format(text, sizeof(text), &value), shown[_i].text);
+}
+END_TEST
+
+static const struct reading typed[] = {
+	{ "Temp", 123, "21.5" },
+	{ "Temp", 123, " 21.6 DEGC " },
+	{ "Temp", 0, "-40degC" },
+	{ "Temp", 255, "No Sensor" },
+	{ "Temp", 252, "0xFC" },
+	{ "Temp", 21, "raw:21" },
+	{ "Down", 50, "-2.5" },
+	{ "Volt", 12, "9.2" },
+	{ "Tilt", 0x80, "-64" },
+	{ "Zero", 10, "7" },
+	{ "Mode", 1, "on" },
+	{ "Mode", 2, "ON" },
+	{ "Mode", 3, "3" },
+	{ "Plain", 10, "010" },
+	{ "Bytes", 0x030201, "1 2 3" },
+	{ "Bytes", 0x030201, "0x010203" },
+	{ "Bytes", 0x0B0A01, "01:0a:0B" },
+	{ "Bytes", 0x100A01, "{1, 10, 0x10}" },
+	{ "Text", 0x004241, "AB" },
+	{ "Text", 0x1B4241, "41 42 1B" },
+	{ "Year", 0x1987, "1987" },
+	{ "Trip", 0x012345, "7456.5" },
+	{ "Trip", 0x030201, "01 02 03" },
+	{ "Wide", UINT64_MAX, "18446744073709551615" },
+};
+
+START_TEST(typed_text_becomes_a_raw_value)
+{
+	struct ldf_message error;
+	uint64_t raw;
+
+	ck_assert_int_eq(
+		ldf_value_parse(signal_named(typed[_i].signal), typed[_i].text, &raw, &error), 0);
+	ck_assert_uint_eq(raw, typed[_i].raw);
+}
+END_TEST
+
+static const struct {
+	const char *signal, *text;
+	int status;
+	const char *message;
+} refused[] = {
+	{ "Temp", "86", -ERANGE,
+	  "Temp cannot be '86': it takes -40 to 85 degC, \"no sensor\", or a raw value from 0x0 to 0xFF" },
+	{ "Temp", "20 K", -EINVAL, "-40 to 85 degC" },
+	{ "Temp", "21,5", -EINVAL, "-40 to 85 degC" },
+	{ "Temp", "nan", -EINVAL, "-40 to 85 degC" },
+	{ "Temp", "", -EINVAL, "-40 to 85 degC" },
+	{ "Temp", "0x100", -ERANGE, "0x0 to 0xFF" },
+	{ "Down", "-54", -ERANGE, "-53.75 to 10," },
+	{ "Mode", "too big", -EINVAL, "it takes \"off\", \"on\", \"ON\", or 0 to 3" },
+	{ "Plain", "1024", -ERANGE, "it takes 0 to 1023" },
+	{ "Plain", "-1", -ERANGE, "it takes 0 to 1023" },
+	{ "Plain", "1.5", -ERANGE, "it takes 0 to 1023" },
+	{ "Wide", "18446744073709551616", -ERANGE, "0 to 18446744073709551615" },
+	{ "Bytes", "01 02", -EINVAL, "it takes 3 hex bytes" },
+	{ "Bytes", "{1, 2, 256}", -EINVAL, "it takes 3 hex bytes" },
+	{ "Bytes", "{1, 2, 3", -EINVAL, "it takes 3 hex bytes" },
+	{ "Trip", "200000", -ERANGE, "0 to 104857.5 km" },
+	{ "Text", "ABCDEF", -ERANGE, "up to 3 characters" },
+	{ "Year", "10000", -ERANGE, "0x0 to 0xFFFF" },
+};
+
+START_TEST(a_refusal_says_what_the_signal_takes)
+{
+	const struct ldf_signal *signal = signal_named(refused[_i].signal);
+	struct ldf_message error;
+	uint64_t raw = 77;
+
+	ck_assert_int_eq(ldf_value_parse(signal, refused[_i].text, &raw, &error),
+			 refused[_i].status);
+	ck_assert_msg(strstr(error.text, refused[_i].message), "got: %s", error.text);
+	ck_assert_uint_eq(raw, 77);
+}
+END_TEST
+
+static uint64_t random_bits(uint64_t *seed)
+{
+	uint8_t bytes[8];
+
+	for (size_t i = 0; i < sizeof(bytes); i++)
+		bytes[i] = unit_random(seed, 256);
+	return get_le(bytes, sizeof(bytes));
+}
+
+START_TEST(any_field_reads_back_and_keeps_the_other_bits)
+{
+	uint64_t seed = 1;
+
+	for (int i = 0; i < 5000; i++) {
+		struct ldf_signal signal = { .size = 1 + unit_random(&seed, 64),
+					     .big_endian = i % 2 };
+		struct ldf_field field = { &signal, unit_random(&seed, 65 - signal.size) };
+		uint64_t mask = UINT64_MAX >> (64 - signal.size);
+		uint64_t before = random_bits(&seed), raw = random_bits(&seed);
+		uint8_t data[8];
+
+		put_le(data, 8, before);
+		ldf_field_write(&field, data, raw);
+		ck_assert_uint_eq(ldf_field_read(&field, data), raw & mask);
+		ck_assert_uint_eq((get_le(data, 8) ^ before) & ~(mask << field.offset), 0);
+		ck_assert_uint_eq(ldf_field_end(&field), (field.offset + signal.size + 7) / 8);
+	}
+}
+END_TEST
+
+START_TEST(any_value_that_is_shown_can_be_typed_back)
+{
+	uint64_t seed = 2;
+
+	for (int i = 0; i < 5000; i++) {
+		struct ldf_range range = { .max = 65535, .unit = i % 2 ? "rpm" : "" };
+		struct ldf_encoding encoding = { .ranges = &range, .range_count = 1 };
+		struct ldf_signal signal = { .name = "S", .array = i % 3 == 0 };
+		struct ldf_message error;
+		struct ldf_value value;
+		char text[64];
+		uint64_t raw;
+
+		signal.size =
+			signal.array ? 8 + 8 * unit_random(&seed, 8) : 1 + unit_random(&seed, 16);
+		signal.encoding = signal.array ? NULL : &encoding;
+		range.scale = (unit_random(&seed, 20000) - 9999.5) / 1000;
+		range.offset = (unit_random(&seed, 20000) - 10000.0) / 10;
+		value = ldf_value_decode(&signal, random_bits(&seed));
+		ldf_value_format(text, sizeof(text), &value);
+		ck_assert_int_eq(ldf_value_parse(&signal, text, &raw, &error), 0);
+		ck_assert_uint_eq(raw, value.raw);
+	}
+}
+END_TEST
+
+void unit_add_tests(TCase *tests)
+{
+	tcase_add_loop_test(tests, a_signal_is_packed_among_recessive_bits, 0,
+			    ARRAY_SIZE(packings));
+	tcase_add_loop_test(tests, a_raw_value_is_shown_as_its_encoding_says, 0, ARRAY_SIZE(shown));
+	tcase_add_loop_test(tests, typed_text_becomes_a_raw_value, 0, ARRAY_SIZE(typed));
+	tcase_add_loop_test(tests, a_refusal_says_what_the_signal_takes, 0, ARRAY_SIZE(refused));
+	tcase_add_test(tests, any_field_reads_back_and_keeps_the_other_bits);
+	tcase_add_test(tests, any_value_that_is_shown_can_be_typed_back);
+}
