@@ -79,7 +79,7 @@ static void read_field(struct ldf_parser *parser, void *frame)
 }
 
 /* LIN 1.x lists the diagnostic frames among the others, so one reader serves both sections. */
-void ldf_read_frame(struct ldf_parser *parser, void *owner)
+void ldf_read_frame(struct ldf_parser *parser, void *owner UNUSED)
 {
 	struct ldf_frame *frame = start_frame(parser, LDF_FRAME_UNCONDITIONAL);
 
@@ -100,7 +100,7 @@ void ldf_read_frame(struct ldf_parser *parser, void *owner)
 	define_frame(parser, frame);
 }
 
-void ldf_read_sporadic_frame(struct ldf_parser *parser, void *owner)
+void ldf_read_sporadic_frame(struct ldf_parser *parser, void *owner UNUSED)
 {
 	struct ldf_frame *frame = start_frame(parser, LDF_FRAME_SPORADIC);
 
@@ -110,7 +110,7 @@ void ldf_read_sporadic_frame(struct ldf_parser *parser, void *owner)
 	define_frame(parser, frame);
 }
 
-void ldf_read_event_frame(struct ldf_parser *parser, void *owner)
+void ldf_read_event_frame(struct ldf_parser *parser, void *owner UNUSED)
 {
 	struct ldf_frame *frame = start_frame(parser, LDF_FRAME_EVENT_TRIGGERED);
 

@@ -13,30 +13,30 @@ static void read_nothing(struct ldf_parser *parser, void *owner)
 {
 }
 
-static void read_protocol(struct ldf_parser *parser, void *owner)
+static void read_protocol(struct ldf_parser *parser, void *owner UNUSED)
 {
 	ldf_expect(parser, '=');
 	parser->ldf->protocol = ldf_read_version(parser);
 }
 
-static void read_language(struct ldf_parser *parser, void *owner)
+static void read_language(struct ldf_parser *parser, void *owner UNUSED)
 {
 	ldf_expect(parser, '=');
 	parser->ldf->language = ldf_read_version(parser);
 }
 
-static void read_channel(struct ldf_parser *parser, void *owner)
+static void read_channel(struct ldf_parser *parser, void *owner UNUSED)
 {
 	ldf_expect(parser, '=');
 	parser->ldf->channel = ldf_read_text(parser, "a channel name");
 }
 
-static void read_big_endian(struct ldf_parser *parser, void *owner)
+static void read_big_endian(struct ldf_parser *parser, void *owner UNUSED)
 {
 	parser->ldf->big_endian = true;
 }
 
-static void read_speed(struct ldf_parser *parser, void *owner)
+static void read_speed(struct ldf_parser *parser, void *owner UNUSED)
 {
 	static const struct ldf_unit units[] = {
 		{ "kbps", 1 },	  { "kbit/s", 1 },    { "kbaud", 1 },	 { "k", 1 },

@@ -15,7 +15,7 @@ static void link_attributes(struct ldf_parser *parser, const struct ldf_use *use
 	*node = attributes;
 }
 
-static void link_address(struct ldf_parser *parser, const struct ldf_use *use, void *target)
+static void link_address(struct ldf_parser *parser UNUSED, const struct ldf_use *use, void *target)
 {
 	struct ldf_node *node = target;
 
@@ -23,14 +23,16 @@ static void link_address(struct ldf_parser *parser, const struct ldf_use *use, v
 		node->nad = (int)use->number;
 }
 
-static void link_signal_publisher(struct ldf_parser *parser, const struct ldf_use *use, void *node)
+static void link_signal_publisher(struct ldf_parser *parser UNUSED, const struct ldf_use *use,
+				  void *node)
 {
 	struct ldf_signal *signal = use->owner;
 
 	signal->publisher = node;
 }
 
-static void link_subscriber(struct ldf_parser *parser, const struct ldf_use *use, void *target)
+static void link_subscriber(struct ldf_parser *parser UNUSED, const struct ldf_use *use,
+			    void *target)
 {
 	struct ldf_signal *signal = use->owner;
 	const struct ldf_node *node = target;
@@ -38,7 +40,8 @@ static void link_subscriber(struct ldf_parser *parser, const struct ldf_use *use
 	signal->lin1_subscriber |= node->lin1;
 }
 
-static void link_encoding(struct ldf_parser *parser, const struct ldf_use *use, void *encoding)
+static void link_encoding(struct ldf_parser *parser UNUSED, const struct ldf_use *use,
+			  void *encoding)
 {
 	struct ldf_representation *representation = use->owner;
 
@@ -57,7 +60,8 @@ static void link_represented(struct ldf_parser *parser, const struct ldf_use *us
 			 signal->name, signal->encoding->name);
 }
 
-static void link_frame_publisher(struct ldf_parser *parser, const struct ldf_use *use, void *node)
+static void link_frame_publisher(struct ldf_parser *parser UNUSED, const struct ldf_use *use,
+				 void *node)
 {
 	struct ldf_frame *frame = use->owner;
 
@@ -100,14 +104,15 @@ static void link_member(struct ldf_parser *parser, const struct ldf_use *use, vo
 			 use->name);
 }
 
-static void link_collision_table(struct ldf_parser *parser, const struct ldf_use *use, void *table)
+static void link_collision_table(struct ldf_parser *parser UNUSED, const struct ldf_use *use,
+				 void *table)
 {
 	struct ldf_frame *frame = use->owner;
 
 	frame->collision_schedule = table;
 }
 
-static void link_slot_node(struct ldf_parser *parser, const struct ldf_use *use, void *node)
+static void link_slot_node(struct ldf_parser *parser UNUSED, const struct ldf_use *use, void *node)
 {
 	struct ldf_entry *entry = use->owner;
 
@@ -115,7 +120,8 @@ static void link_slot_node(struct ldf_parser *parser, const struct ldf_use *use,
 	entry->unlinked--;
 }
 
-static void link_slot_frame(struct ldf_parser *parser, const struct ldf_use *use, void *frame)
+static void link_slot_frame(struct ldf_parser *parser UNUSED, const struct ldf_use *use,
+			    void *frame)
 {
 	struct ldf_entry *entry = use->owner;
 

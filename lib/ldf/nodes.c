@@ -75,7 +75,7 @@ static bool is_master(const struct ldf_token *token)
 	return ldf_token_is(token, "Master") || ldf_token_is(token, "Commander");
 }
 
-void ldf_read_nodes(struct ldf_parser *parser, void *owner)
+void ldf_read_nodes(struct ldf_parser *parser, void *owner UNUSED)
 {
 	if (is_master(&parser->token)) {
 		ldf_advance(parser);
@@ -134,7 +134,7 @@ static void read_product(struct ldf_parser *parser, struct ldf_node *node)
 		node->variant = read_bounded(parser, "a variant", UINT8_MAX);
 }
 
-static void read_status_signals(struct ldf_parser *parser, struct ldf_node *node)
+static void read_status_signals(struct ldf_parser *parser, struct ldf_node *node UNUSED)
 {
 	do {
 		if (parser->token.kind == TOKEN_WORD)
@@ -164,7 +164,7 @@ static bool starts_attribute(const struct ldf_token *token)
 	return find_attribute(token);
 }
 
-static void read_configurable_frame(struct ldf_parser *parser, void *owner)
+static void read_configurable_frame(struct ldf_parser *parser, void *owner UNUSED)
 {
 	ldf_read_use(parser, USE_CONFIGURABLE, NULL);
 	if (ldf_accept(parser, '='))
@@ -191,7 +191,7 @@ static void read_attribute(struct ldf_parser *parser, void *node)
 	ldf_expect(parser, ';');
 }
 
-void ldf_read_node_attributes(struct ldf_parser *parser, void *owner)
+void ldf_read_node_attributes(struct ldf_parser *parser, void *owner UNUSED)
 {
 	struct ldf_node *node = read_node(parser);
 
@@ -202,7 +202,7 @@ void ldf_read_node_attributes(struct ldf_parser *parser, void *owner)
 		     (struct ldf_use){ .name = node->name, .owner = node, .line = node->line });
 }
 
-void ldf_read_diagnostic_address(struct ldf_parser *parser, void *owner)
+void ldf_read_diagnostic_address(struct ldf_parser *parser, void *owner UNUSED)
 {
 	struct ldf_use use = { .line = parser->token.line };
 	int nad;

@@ -10,6 +10,8 @@
 #include "ldf/store.h"
 #include "ldf/text.h"
 
+#define UNUSED __attribute__((unused))
+
 /* In the order in which they are linked. The comments name the owner and the number. */
 enum ldf_use_kind {
 	USE_ATTRIBUTES,	      /* a node that holds the attributes */

@@ -113,7 +113,7 @@ static void read_slot(struct ldf_parser *parser, void *schedule)
 	ldf_expect(parser, ';');
 }
 
-void ldf_read_schedule(struct ldf_parser *parser, void *owner)
+void ldf_read_schedule(struct ldf_parser *parser, void *owner UNUSED)
 {
 	struct ldf_schedule *schedule = ldf_alloc(parser, sizeof(*schedule));
 

@@ -43,7 +43,7 @@ static void read_initial_scalar(struct ldf_parser *parser, struct ldf_signal *si
 			 signal->name, signal->size, (unsigned long long)(signal->initial & max));
 }
 
-void ldf_read_signal(struct ldf_parser *parser, void *owner)
+void ldf_read_signal(struct ldf_parser *parser, void *owner UNUSED)
 {
 	struct ldf_signal *signal = ldf_alloc(parser, sizeof(*signal));
 	struct ldf_number size;
@@ -147,7 +147,7 @@ static void read_value(struct ldf_parser *parser, void *owner)
 	ldf_expect(parser, ';');
 }
 
-void ldf_read_encoding(struct ldf_parser *parser, void *owner)
+void ldf_read_encoding(struct ldf_parser *parser, void *owner UNUSED)
 {
 	struct ldf_encoding *encoding = ldf_alloc(parser, sizeof(*encoding));
 
@@ -159,7 +159,7 @@ void ldf_read_encoding(struct ldf_parser *parser, void *owner)
 	ldf_define(parser, SPACE_ENCODING, encoding, encoding->line);
 }
 
-void ldf_read_representation(struct ldf_parser *parser, void *owner)
+void ldf_read_representation(struct ldf_parser *parser, void *owner UNUSED)
 {
 	struct ldf_representation *representation = ldf_alloc(parser, sizeof(*representation));
 

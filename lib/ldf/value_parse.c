@@ -146,10 +146,10 @@ static int parse_hex(const char *text, uint8_t bytes[LDF_MAX_LENGTH])
 
 static int parse_array(const struct ldf_signal *signal, const char *text, uint64_t *raw)
 {
-	uint8_t bytes[LDF_MAX_LENGTH];
+	uint8_t bytes[LDF_MAX_LENGTH] = { 0 };
 	int count = *text == '{' ? parse_list(text, bytes) : parse_hex(text, bytes);
 
-	if (count != (int)signal->size / 8)
+	if (count < 0 || count != (int)signal->size / 8)
 		return -EINVAL;
 	*raw = get_le(bytes, count);
 	return 0;
