@@ -20,7 +20,10 @@ static inline bool starts_comment(char c)
 	return c == '#' || c == ';';
 }
 
-/* Cuts quotes and a comment off a value of one word in place, and returns it. NULL if malformed. */
+/*
+ * Cuts the quotes and the comment off a value in place, and returns it, or NULL if the quotes do
+ * not enclose it. With spaced_comments, "#" and ";" start a comment only after white space.
+ */
 char *ini_unquote(char *text, bool spaced_comments);
 
 /*

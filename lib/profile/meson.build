@@ -3,6 +3,8 @@ profile = declare_dependency(
     'profile',
     'ini.c',
     'ini_value.c',
+    'pclin.c',
+    'pclin_table.c',
     'profile.c',
     'source.c',
     'write.c',

@@ -5,26 +5,25 @@
 
 #include "profile/source.h"
 
-static unsigned int line_at(const char *text, const char *place)
-{
-	unsigned int line = 1;
-
-	for (; text < place; text++)
-		line += *text == '\n';
-	return line;
-}
+/* textfile_read() leaves UTF-8 of at most twice the file's size. */
+#define TEXT_SIZE_MAX (2 * PROFILE_SIZE_MAX)
 
 static int read_source(const struct source *source)
 {
-	const char *nul = memchr(source->text, '\0', source->size);
+	size_t length = strnlen(source->text, source->size);
+	size_t start = source_blank_size(source);
 	struct profile *profile = source->profile;
 	struct key culprit;
 	int error;
 
-	if (nul)
-		return source_fail(source, line_at(source->text, nul), -EILSEQ,
+	if (source->size > TEXT_SIZE_MAX)
+		return source_fail(source, 1, -EFBIG, "a profile may have 1 MiB at most");
+	if (length < source->size)
+		return source_fail(source, source_line_at(source, length), -EILSEQ,
 				   "this is not text: it has a NUL byte");
-	error = profile_read_ini(source);
+	profile->format =
+		start < length && source->text[start] == '<' ? PROFILE_PCLIN : PROFILE_INI;
+	error = (profile->format == PROFILE_PCLIN ? profile_read_pclin : profile_read_ini)(source);
 	if (error)
 		return error;
 	error = settings_check(&profile->settings, &culprit, source->why);

@@ -1,5 +1,6 @@
 #include "profile/source.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -8,6 +9,24 @@
 #include "pcanlin/value.h"
 
 #define NAME_SHOWN_MAX 240 /* so that a deep path leaves room for the cause */
+
+size_t source_blank_size(const struct source *source)
+{
+	size_t size = 0;
+
+	while (size < source->size && isspace((uint8_t)source->text[size]))
+		size++;
+	return size;
+}
+
+unsigned int source_line_at(const struct source *source, size_t offset)
+{
+	unsigned int line = 1;
+
+	for (size_t i = 0; i < offset; i++)
+		line += source->text[i] == '\n';
+	return line;
+}
 
 PRINTF(4, 0)
 static void locate(struct why *out, const char *name, unsigned int line, const char *format,

@@ -11,6 +11,11 @@ struct source {
 	struct why *why;
 };
 
+/* The number of white space bytes at the start. */
+size_t source_blank_size(const struct source *source);
+
+unsigned int source_line_at(const struct source *source, size_t offset);
+
 /* Sets the message to "NAME:LINE: ...", which may quote the old one, and returns error. */
 int source_fail(const struct source *source, unsigned int line, int error, const char *format, ...)
 	PRINTF(4, 5);
