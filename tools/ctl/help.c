@@ -1,0 +1,132 @@
+#include "ctl/help.h"
+
+#include <stdio.h>
+
+#include "common/jsonline.h"
+#include "ctl/complete.h"
+
+#define LEFT_WIDTH 26
+
+static const char *const examples[] = {
+	"status",
+	"set can.bitrate 250k",
+	"send lin 10#R4",
+	"dump > bench.ini",
+	"-n pcl1 load --dry-run bench.ini",
+};
+
+static void print_options(const struct verb_option *option)
+{
+	if (option->name)
+		printf("\nOptions:\n");
+	for (; option->name; option++) {
+		char left[64] = "    ";
+
+		if (option->letter)
+			snprintf(left, sizeof(left), "-%c, ", option->letter);
+		text_append(left, sizeof(left), "--%s %s", option->name,
+			    option->argument ? option->argument : "");
+		printf("  %-*s %s\n", LEFT_WIDTH, left, option->help);
+	}
+}
+
+static void print_examples(const struct cli *cli, const char *const *lines, size_t count)
+{
+	printf("\nExamples:\n");
+	for (size_t i = 0; i < count && lines[i]; i++)
+		printf("  %s %s\n", cli->program, lines[i]);
+}
+
+static void print_overview(const struct cli *cli)
+{
+	printf("Usage: %s [-n NAME | -S SOCKET] [--json] VERB [ARGUMENT]...\n\n"
+	       "Sets up and watches a PCAN-LIN module through pcanlind.\n",
+	       cli->program);
+	for (const struct verb_group *const *group = verb_groups; *group; group++) {
+		printf("\n%s:\n", (*group)->title);
+		for (const struct verb *verb = (*group)->verbs; verb->name; verb++) {
+			char left[128];
+
+			snprintf(left, sizeof(left), "%s %s", verb->name, verb->usage);
+			printf("  %-*s %s\n", LEFT_WIDTH, left, verb->summary);
+		}
+	}
+	print_options(common_options);
+	printf("\nThe exit status is 0 for success, 1 for a failure and 2 for wrong usage.\n");
+	print_examples(cli, examples, ARRAY_SIZE(examples));
+}
+
+static void print_verb(const struct cli *cli, const struct verb *verb)
+{
+	printf("Usage: %s %s%s%s%s\n\n%s.\n", cli->program, verb->name,
+	       verb->options[0].name ? " [OPTION]..." : "", *verb->usage ? " " : "", verb->usage,
+	       verb->summary);
+	if (verb->details)
+		printf("\n%s\n", verb->details);
+	print_options(verb->options);
+	print_examples(cli, verb->examples, ARRAY_SIZE(verb->examples));
+}
+
+static json_t *verb_to_json(const struct verb *verb)
+{
+	json_t *options = cli_need(json_array());
+
+	for (const struct verb_option *option = verb->options; option->name; option++)
+		json_array_append_new(options, json_sprintf("--%s", option->name));
+	return json_pack("{ssssssso}", "verb", verb->name, "usage", verb->usage, "summary",
+			 verb->summary, "options", options);
+}
+
+static json_t *verbs_to_json(void)
+{
+	json_t *verbs = cli_need(json_array());
+
+	for (const struct verb *verb = NULL; (verb = verb_next(verb));)
+		json_array_append_new(verbs, verb_to_json(verb));
+	return json_pack("{so}", "verbs", verbs);
+}
+
+int help_print(const struct cli *cli, const struct verb *verb)
+{
+	if (cli->json)
+		jsonline_print(verb ? verb_to_json(verb) : verbs_to_json());
+	else if (verb)
+		print_verb(cli, verb);
+	else
+		print_overview(cli);
+	return CLI_OK;
+}
+
+static int run_help(struct call *call)
+{
+	const struct verb *verb = verb_find(call->words, call->count);
+
+	if (call->count && !verb)
+		return verb_unknown(&call->cli, call->words[0]);
+	return help_print(&call->cli, verb);
+}
+
+static const struct verb verbs[] = {
+	{
+		.name = "help",
+		.usage = "[VERB]",
+		.summary = "Explain a verb, with its options and examples",
+		.examples = { "help send" },
+		.max = 2,
+		.operands = { OPERAND_VERB },
+		.run = run_help,
+	},
+	{
+		.name = "complete",
+		.usage = "-- WORD...",
+		.summary = "List what the last word may become, for a shell",
+		.details = "The single line :file stands for any file name.",
+		.examples = { "complete -- set lin.term" },
+		.min = 1,
+		.max = VERB_MANY,
+		.run = complete_run,
+	},
+	{ 0 },
+};
+
+const struct verb_group help_verbs = { "Help", verbs };

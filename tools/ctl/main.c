@@ -1,0 +1,128 @@
+/* pcanlinctl: reads the command line, and runs a verb. */
+#include <ctype.h>
+#include <getopt.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "ctl/help.h"
+#include "ctl/verb.h"
+
+#define DEFAULT_NAME "pcl0"
+#define OPTIONS_MAX  (COMMON_OPTION_COUNT + VERB_OPTIONS_MAX)
+#define NO_LETTER    256 /* and up: what getopt_long() returns for an option without one */
+
+/* The options that are allowed so far: the common ones, and the verb's once that is known. */
+struct parser {
+	const char *common[COMMON_OPTION_COUNT];
+	size_t count;
+	struct option options[OPTIONS_MAX + 1];
+	const char **values[OPTIONS_MAX];
+	char letters[sizeof("+:") + 2 * OPTIONS_MAX];
+	bool ended; /* by "--" */
+};
+
+static void allow(struct parser *parser, const struct verb_option *option, const char **values)
+{
+	for (; option->name; option++, parser->count++) {
+		parser->values[parser->count] = values++;
+		parser->options[parser->count] = (struct option){
+			.name = option->name,
+			.has_arg = option->argument ? required_argument : no_argument,
+			.val = option->letter ? option->letter : NO_LETTER + (int)parser->count,
+		};
+		if (option->letter)
+			text_append(parser->letters, sizeof(parser->letters), "%c%s",
+				    option->letter, option->argument ? ":" : "");
+	}
+}
+
+static int take_option(struct parser *parser, const struct cli *cli, int argc, char **argv)
+{
+	int code = getopt_long(argc, argv, parser->letters, parser->options, NULL);
+
+	if (code == -1) {
+		parser->ended = true;
+		return CLI_OK;
+	}
+	for (size_t i = 0; i < parser->count; i++) {
+		if (parser->options[i].val == code) {
+			*parser->values[i] = optarg ? optarg : "";
+			return CLI_OK;
+		}
+	}
+	return cli_bad_option(cli, code, argv);
+}
+
+/* "-" is standard input, and "-1" a value that deserves to be told its range. */
+static bool is_option(const char *word)
+{
+	return word[0] == '-' && word[1] && !isdigit((uint8_t)word[1]);
+}
+
+static int parse(struct parser *parser, struct call *call, int argc, char **argv)
+{
+	int status = CLI_OK;
+
+	allow(parser, common_options, parser->common);
+	while (optind < argc && status == CLI_OK) {
+		if (!parser->ended && is_option(argv[optind])) {
+			status = take_option(parser, &call->cli, argc, argv);
+		} else if (call->verb) {
+			call->words[call->count++] = argv[optind++];
+		} else {
+			call->verb = verb_find(argv + optind, argc - optind);
+			if (!call->verb)
+				return verb_unknown(&call->cli, argv[optind]);
+			optind += verb_words(call->verb);
+			allow(parser, call->verb->options, call->options);
+		}
+	}
+	return status;
+}
+
+static int run(struct call *call, const char *name, const char *socket)
+{
+	const struct verb *verb = call->verb;
+	int status;
+
+	if (!verb)
+		return cli_usage(&call->cli, "give a verb, such as status");
+	if (name && socket)
+		return cli_usage(&call->cli, "give either -n or -S");
+	if (name && (!*name || strchr(name, '/')))
+		return cli_usage(&call->cli, "-n takes a name such as pcl0; a path goes with -S");
+	if (socket && !*socket)
+		return cli_usage(&call->cli, "-S needs a path");
+	if (call->count < verb->min || (verb->max != VERB_MANY && call->count > verb->max))
+		return cli_usage(&call->cli, "too %s arguments (usage: %s %s%s%s)",
+				 call->count < verb->min ? "few" : "many", call->cli.program,
+				 verb->name, *verb->usage ? " " : "", verb->usage);
+
+	client_init(&call->client, name || socket ? name : DEFAULT_NAME, socket);
+	status = verb->run(call);
+	client_close(&call->client);
+	return status;
+}
+
+int main(int argc, char **argv)
+{
+	struct parser parser = { .letters = "+:" };
+	struct call call = { .words = cli_need(calloc(argc + 1, sizeof(char *))) };
+	const char *const *common = parser.common;
+	int status;
+
+	cli_init(&call.cli, "pcanlinctl", argc, argv);
+	status = parse(&parser, &call, argc, argv);
+	if (status == CLI_OK) {
+		call.cli.json = common[OPTION_JSON];
+		if (common[OPTION_HELP])
+			status = help_print(&call.cli, call.verb);
+		else if (common[OPTION_VERSION])
+			status = cli_version(&call.cli);
+		else
+			status = run(&call, common[OPTION_NAME], common[OPTION_SOCKET]);
+	}
+	free(call.words);
+	free(call.joined);
+	return cli_finish(&call.cli, status);
+}

@@ -1,0 +1,30 @@
+/* Follows one of the daemon's streams, and shows its lines. */
+#pragma once
+
+#include "ctl/verb.h"
+
+/* The option that stream_follow() reads, for a verb's table */
+#define STREAM_COUNT_OPTION                                \
+	{                                                  \
+		"count", 'c', "N", "Stop after N lines", 0 \
+	}
+
+struct stream_line {
+	const char *text; /* all of it, safe to show */
+	int64_t time;	  /* in microseconds since 1970 */
+	char *rest;	  /* a copy of what follows the time, to be cut up */
+};
+
+typedef void stream_fn(const struct cli *cli, const struct stream_line *line, void *data);
+
+/*
+ * Sends the request and hands over each line, until Ctrl-C or the option --count ends it. Output
+ * is flushed line by line. Returns the exit status.
+ */
+int stream_follow(struct call *call, const char *request, stream_fn *show, void *data);
+
+/* A new object that holds the line's time. */
+json_t *stream_object(const struct stream_line *line);
+
+/* Prints the time of day, as the first column on a terminal. */
+void stream_print_time(const struct stream_line *line);

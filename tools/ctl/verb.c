@@ -1,0 +1,123 @@
+#include "ctl/verb.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SUGGESTION_EDITS_MAX 3
+
+const struct verb_group *const verb_groups[] = {
+	&state_verbs, &setting_verbs, &bus_verbs, &module_verbs, &help_verbs, NULL,
+};
+
+const struct verb_option common_options[COMMON_OPTION_COUNT + 1] = {
+	[OPTION_NAME] = { "name", 'n', "NAME", "The daemon to talk to (default pcl0)", 0 },
+	[OPTION_SOCKET] = { "socket", 'S', "SOCKET", "Its socket (default /run/pcanlin/NAME.sock)",
+			    OPERAND_FILE },
+	[OPTION_JSON] = { "json", 0, NULL, "Print JSON, one object a line", 0 },
+	[OPTION_HELP] = { "help", 'h', NULL, "Show the help, or that of a verb", 0 },
+	[OPTION_VERSION] = { "version", 'V', NULL, "Show the version", 0 },
+};
+
+const struct verb *verb_next(const struct verb *verb)
+{
+	const struct verb *last = NULL;
+
+	for (const struct verb_group *const *group = verb_groups; *group; group++) {
+		for (const struct verb *next = (*group)->verbs; next->name; last = next++)
+			if (last == verb)
+				return next;
+	}
+	return NULL;
+}
+
+int verb_words(const struct verb *verb)
+{
+	return strchr(verb->name, ' ') ? 2 : 1;
+}
+
+static bool starts_with_word(const struct verb *verb, const char *word)
+{
+	size_t length = strcspn(verb->name, " ");
+
+	return strlen(word) == length && !strncmp(verb->name, word, length);
+}
+
+const struct verb *verb_find(char *const *words, int count)
+{
+	const struct verb *found = NULL;
+
+	for (const struct verb *verb = NULL; count && (verb = verb_next(verb));) {
+		const char *space = strchr(verb->name, ' ');
+
+		if (!starts_with_word(verb, words[0]))
+			continue;
+		if (!space)
+			found = verb;
+		else if (count > 1 && !strcmp(space + 1, words[1]))
+			return verb;
+	}
+	return found;
+}
+
+int verb_unknown(const struct cli *cli, const char *word)
+{
+	const char *nearest = NULL;
+	unsigned int least = SUGGESTION_EDITS_MAX;
+	char sub_verbs[256] = "";
+
+	for (const struct verb *verb = NULL; (verb = verb_next(verb));) {
+		unsigned int distance = text_distance(word, verb->name);
+
+		if (verb_words(verb) > 1 && starts_with_word(verb, word))
+			text_append(sub_verbs, sizeof(sub_verbs), "%s", strchr(verb->name, ' '));
+		if (distance < least) {
+			least = distance;
+			nearest = verb->name;
+		}
+	}
+	if (*sub_verbs)
+		return cli_usage(cli, "%s needs one of:%s", word, sub_verbs);
+	if (nearest)
+		return cli_usage(cli, "unknown verb %.64s (did you mean %s?)", word, nearest);
+	return cli_usage(cli, "unknown verb %.64s", word);
+}
+
+const char *call_option(const struct call *call, const char *name)
+{
+	for (size_t i = 0; call->verb->options[i].name; i++)
+		if (!strcmp(call->verb->options[i].name, name))
+			return call->options[i];
+	return NULL;
+}
+
+const char *call_join(struct call *call, int first)
+{
+	size_t size;
+	FILE *out;
+
+	free(call->joined);
+	out = cli_need(open_memstream(&call->joined, &size));
+	for (int i = first; i < call->count; i++)
+		fprintf(out, "%s%s", i > first ? " " : "", call->words[i]);
+	fclose(out);
+	return cli_need(call->joined);
+}
+
+int call_fail(const struct call *call)
+{
+	return client_fail(&call->client, &call->cli);
+}
+
+int call_relay(struct call *call, const char *verb, const char *rest)
+{
+	struct reply reply = { 0 };
+	int error = client_request(&call->client, &reply, "%s%s%s", verb, *rest ? " " : "", rest);
+
+	if (!error) {
+		reply_warn(&reply, &call->cli);
+		reply_print(&reply, &call->cli);
+	}
+	reply_free(&reply);
+	return error ? call_fail(call) : CLI_OK;
+}

@@ -1,0 +1,121 @@
+/* The verbs that send and watch frames on the two buses. */
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "common/jsonline.h"
+#include "ctl/stream.h"
+#include "ctl/verb.h"
+#include "pcanlin/notation.h"
+
+/* Returns the daemon's word for the bus, or NULL after a message. */
+static const char *find_bus(const struct call *call)
+{
+	static const char *const buses[] = { "can", "lin" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(buses); i++)
+		if (!strcasecmp(call->words[0], buses[i]))
+			return buses[i];
+	cli_usage(&call->cli, "the bus must be can or lin, not '%.64s'", call->words[0]);
+	return NULL;
+}
+
+static int run_send(struct call *call)
+{
+	const char *bus = find_bus(call);
+	char verb[sizeof("send can")];
+
+	if (!bus)
+		return CLI_USAGE;
+	snprintf(verb, sizeof(verb), "send %s", bus);
+	return call_relay(call, verb, call_join(call, 1));
+}
+
+static void print_json(const struct stream_line *line, const char *interface,
+		       const struct can_frame *frame)
+{
+	json_t *object = stream_object(line);
+	bool remote = frame->can_id & CAN_RTR_FLAG;
+	char text[NOTATION_SIZE];
+
+	json_object_update_new(
+		object,
+		json_pack("{sssssisbsbsbsiso}", "interface", interface, "frame",
+			  notation_format(frame, text), "id", (int)(frame->can_id & CAN_EFF_MASK),
+			  "extended", !!(frame->can_id & CAN_EFF_FLAG), "remote", remote, "error",
+			  !!(frame->can_id & CAN_ERR_FLAG), "length", frame->len, "data",
+			  jsonline_hex(frame->data, remote ? 0 : frame->len)));
+	jsonline_print(object);
+}
+
+static void print_row(const struct stream_line *line, const char *interface,
+		      const struct can_frame *frame)
+{
+	char id[NOTATION_SIZE], data[3 * CAN_MAX_DLEN];
+
+	*strchr(notation_format(frame, id), '#') = '\0';
+	text_from_bytes(data, sizeof(data), frame->data, frame->len, " ");
+	stream_print_time(line);
+	printf("%-10s %8s  [%u]  %s%s\n", interface, id, frame->len,
+	       frame->can_id & CAN_RTR_FLAG ? "remote request" : data,
+	       frame->can_id & CAN_ERR_FLAG ? "  error frame" : "");
+}
+
+static void show_frame(const struct cli *cli, const struct stream_line *line, void *data)
+{
+	char *rest = line->rest;
+	const char *interface = text_next_word(&rest);
+	struct can_frame frame;
+	struct why why;
+
+	if (!cli->json && !cli->terminal)
+		puts(line->text);
+	else if (notation_parse(text_next_word(&rest), &frame, &why))
+		cli_warn(cli, "not a frame: %s", line->text);
+	else if (cli->json)
+		print_json(line, interface, &frame);
+	else
+		print_row(line, interface, &frame);
+}
+
+static int run_monitor(struct call *call)
+{
+	const char *bus = call->count ? find_bus(call) : "";
+	char request[sizeof("monitor can")];
+
+	if (!bus)
+		return CLI_USAGE;
+	snprintf(request, sizeof(request), "monitor %s", bus);
+	return stream_follow(call, request, show_frame, NULL);
+}
+
+static const struct verb verbs[] = {
+	{
+		.name = "send",
+		.usage = "can|lin FRAME",
+		.summary = "Send a frame, or poll a LIN slave",
+		.details =
+			"FRAME is written as for cansend. On LIN, ID#R polls a slave and prints its\n"
+			"answer; a digit after the R gives the length.",
+		.examples = { "send can 123#0A0B0C", "send can 12345678#R", "send lin 10#1122",
+			      "send lin 21#R4" },
+		.min = 2,
+		.max = VERB_MANY,
+		.operands = { OPERAND_BUS },
+		.run = run_send,
+	},
+	{
+		.name = "monitor",
+		.usage = "[can|lin]",
+		.summary = "Show frames as they pass, in both directions",
+		.details = "In a pipe it writes what candump -L does, which canplayer can replay.",
+		.examples = { "monitor lin", "monitor > drive.log", "--json monitor --count 1" },
+		.max = 1,
+		.operands = { OPERAND_BUS },
+		.options = { STREAM_COUNT_OPTION },
+		.run = run_monitor,
+	},
+	{ 0 },
+};
+
+const struct verb_group bus_verbs = { "Buses", verbs };

@@ -1,0 +1,129 @@
+/* The verbs that act on the module as a whole. */
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "common/jsonline.h"
+#include "ctl/stream.h"
+#include "ctl/verb.h"
+
+static int run_plain(struct call *call)
+{
+	return call_relay(call, call->verb->name, call_join(call, 0));
+}
+
+static bool confirm(const char *question)
+{
+	char line[64];
+	const char *answer;
+
+	fprintf(stderr, "%s [y/N] ", question);
+	if (!fgets(line, sizeof(line), stdin)) {
+		fputc('\n', stderr);
+		return false;
+	}
+	answer = text_trim(line);
+	return !strcasecmp(answer, "y") || !strcasecmp(answer, "yes");
+}
+
+static int run_defaults(struct call *call)
+{
+	if (!call_option(call, "yes") && isatty(STDIN_FILENO)) {
+		/* Nobody should have to answer only to learn that there is no daemon. */
+		if (client_request(&call->client, NULL, "status"))
+			return call_fail(call);
+		if (!confirm("Replace the module's settings with the factory defaults?"))
+			return cli_fail(&call->cli, "cancelled", "nothing was changed");
+	}
+	return run_plain(call);
+}
+
+/* The line is "> BYTES | NAME | MEANING". */
+static void show_message(const struct cli *cli, const struct stream_line *line, void *data)
+{
+	char *rest = line->rest;
+	const char *mark = text_next_word(&rest);
+	const char *hex = text_trim(strsep(&rest, "|"));
+	const char *name = rest ? text_trim(strsep(&rest, "|")) : "";
+	const char *meaning = rest ? text_trim(rest) : "";
+	uint8_t bytes[PCANLIN_LINE_MAX / 2];
+	int count = text_to_bytes(hex, bytes, sizeof(bytes));
+	json_t *object;
+
+	if (cli->json) {
+		object = stream_object(line);
+		json_object_update_new(object,
+				       json_pack("{sssossss}", "direction",
+						 *mark == '>' ? "to-module" : "to-host", "bytes",
+						 jsonline_hex(bytes, MAX(count, 0)), "name", name,
+						 "meaning", meaning));
+		jsonline_print(object);
+	} else if (cli->terminal) {
+		stream_print_time(line);
+		printf("%s %-26s  %s%s%s\n", mark, hex, name, *meaning ? ": " : "", meaning);
+	} else {
+		puts(line->text);
+	}
+}
+
+static int run_trace(struct call *call)
+{
+	return stream_follow(call, "trace", show_message, NULL);
+}
+
+static const struct verb verbs[] = {
+	{
+		.name = "flash",
+		.usage = "",
+		.summary = "Store the settings in the module's flash",
+		.details = "The bridge's own baud rate and forward bits are left out.",
+		.examples = { "flash" },
+		.run = run_plain,
+	},
+	{
+		.name = "reset",
+		.usage = "",
+		.summary = "Reboot the module",
+		.details =
+			"The module returns to what its flash holds, and the daemon applies its\n"
+			"configuration again. The command ends when the link is back up.",
+		.examples = { "reset" },
+		.run = run_plain,
+	},
+	{
+		.name = "defaults",
+		.usage = "",
+		.summary = "Give the module its factory settings",
+		.details =
+			"The daemon then applies its configuration again. The flash stays as it is\n"
+			"until the next flash. On a terminal it asks first.",
+		.examples = { "defaults", "defaults --yes" },
+		.options = { { "yes", 'y', NULL, "Do not ask", 0 } },
+		.run = run_defaults,
+	},
+	{
+		.name = "raw",
+		.usage = "HEX...",
+		.summary = "Send any command by its bytes",
+		.details =
+			"HEX is a control code and its parameters, or a whole frame from 02 to the\n"
+			"checksum. What it changes counts as a set.",
+		.examples = { "raw C1", "raw 5F 1C 01", "raw 02 00 4B 4B" },
+		.min = 1,
+		.max = VERB_MANY,
+		.run = run_plain,
+	},
+	{
+		.name = "trace",
+		.usage = "",
+		.summary = "Show the serial traffic, decoded",
+		.details = "> is towards the module, and < towards the host.",
+		.examples = { "trace", "trace > serial.log" },
+		.options = { STREAM_COUNT_OPTION },
+		.run = run_trace,
+	},
+	{ 0 },
+};
+
+const struct verb_group module_verbs = { "Module", verbs };

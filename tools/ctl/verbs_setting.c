@@ -1,0 +1,141 @@
+/* The verbs that read, change and explain settings one by one. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/jsonline.h"
+#include "ctl/typed.h"
+#include "ctl/verb.h"
+#include "pcanlin/value.h"
+
+static int run_get(struct call *call)
+{
+	const char *pattern = call_join(call, 0);
+	struct reply reply = { 0 };
+	int error = client_request(&call->client, &reply, "get %s", pattern);
+	struct why why;
+	struct key key;
+
+	if (!error && !call->cli.json && reply.count == 1 && !key_parse(pattern, &key, &why)) {
+		char *safe = cli_escape(reply.values[0].text);
+
+		puts(safe);
+		free(safe);
+	} else if (!error) {
+		reply_print(&reply, &call->cli);
+	}
+	reply_free(&reply);
+	return error ? call_fail(call) : CLI_OK;
+}
+
+/* KEY=VALUE is taken too, since that is how get prints it and how pcanlind -s takes it. */
+static int run_set(struct call *call)
+{
+	char *key = call->words[0];
+	size_t length = strcspn(key, "= \t");
+
+	if (!length || (key[length] && key[length] != '='))
+		return cli_usage(&call->cli, "a key is one word, such as can.bitrate");
+	if (key[length])
+		key[length] = ' ';
+	else if (call->count < 2)
+		return cli_usage(&call->cli, "%.64s needs a value ('' is the empty one)", key);
+	return call_relay(call, "set", call_join(call, 0));
+}
+
+static bool row_matches(struct key row, const char *pattern)
+{
+	if (!strncmp(key_setting(row)->name, pattern, strlen(pattern)))
+		return true;
+	for (struct key key = row; key.id < (key_is_frame(row) ? LIN_IDS : 1); key.id++)
+		if (key_matches(key, pattern))
+			return true;
+	return false;
+}
+
+static json_t *row_to_json(struct key key)
+{
+	const struct setting *setting = key_setting(key);
+	char range[VALUE_SIZE];
+
+	return json_pack("{ssssssssss}", "key", setting->name, "type", typed_name(key), "range",
+			 value_range(key, range), "default", setting->initial, "help",
+			 setting->help);
+}
+
+/* Four columns would not fit a terminal, so there each key has two lines. */
+static void print_row(const struct cli *cli, struct key key)
+{
+	const struct setting *setting = key_setting(key);
+	char range[VALUE_SIZE];
+
+	value_range(key, range);
+	if (cli->terminal)
+		printf("%-24s %s\n%-24s   %s; default %s\n", setting->name, setting->help, "",
+		       range, setting->initial);
+	else
+		printf("%s=%s; default %s; %s\n", setting->name, range, setting->initial,
+		       setting->help);
+}
+
+static int run_keys(struct call *call)
+{
+	const char *pattern = call_join(call, 0);
+	json_t *rows = cli_need(json_array());
+	int status = CLI_OK;
+	struct why why;
+	struct key key;
+
+	for (key = (struct key){ 0, 0 }; key.index < SETTING_COUNT; key.index++) {
+		if (!row_matches(key, pattern))
+			continue;
+		json_array_append_new(rows, row_to_json(key));
+		if (!call->cli.json)
+			print_row(&call->cli, key);
+	}
+	if (!json_array_size(rows) && key_parse(pattern, &key, &why))
+		status = cli_fail(&call->cli, "key", "%s", why.text);
+	else if (call->cli.json)
+		jsonline_print(json_pack("{sO}", "keys", rows));
+	json_decref(rows);
+	return status;
+}
+
+static const struct verb verbs[] = {
+	{
+		.name = "get",
+		.usage = "[KEY | PREFIX]",
+		.summary = "Read settings",
+		.details = "For one whole key it prints the bare value.",
+		.examples = { "get can.bitrate", "get lin.frame.0x10", "--json get can" },
+		.max = 1,
+		.operands = { OPERAND_KEY },
+		.run = run_get,
+	},
+	{
+		.name = "set",
+		.usage = "KEY VALUE...",
+		.summary = "Change a setting, in the module's RAM",
+		.details =
+			"It has taken effect when the command ends. Only flash makes it permanent.",
+		.examples = { "set can.bitrate 250k", "set lin.schedule 0x10:50 0x21:300",
+			      "set lin.frame.0x10.data 11 22 33" },
+		.min = 1,
+		.max = VERB_MANY,
+		.operands = { OPERAND_KEY, OPERAND_VALUE },
+		.run = run_set,
+	},
+	{
+		.name = "keys",
+		.usage = "[PREFIX]",
+		.summary = "List all keys with their ranges and defaults",
+		.details = "ID stands for a LIN ID, 0x00 to 0x3F. It needs no daemon.",
+		.examples = { "keys", "keys lin.timeout" },
+		.max = 1,
+		.operands = { OPERAND_KEY },
+		.run = run_keys,
+	},
+	{ 0 },
+};
+
+const struct verb_group setting_verbs = { "Settings", verbs };
