@@ -1,0 +1,138 @@
+"""Runs pcanlin-sim for a test, and talks to its control socket.
+
+    with Simulator(tmp_path, "preset serial.baud 9600", "slave 10#1234") as sim:
+        ...  # open sim.link as the serial port
+        sim.command("can 123#0A0B")
+        assert sim.wait_sent("can", 1) == ["456#01"]
+        assert sim.registers()["can.forward"] == 0x84
+
+docs/simulator.md describes the commands.
+"""
+
+import os
+import select
+import socket
+import subprocess
+import time
+from collections import namedtuple
+from pathlib import Path
+
+TIMEOUT = 30
+
+# time is on the clock of time.monotonic(). sender and master are "module" or "node".
+BusFrame = namedtuple("BusFrame", "time sender frame checksum master", defaults=(None, None))
+
+
+class SimulatorError(Exception):
+    """An ERR reply."""
+
+    def __init__(self, code, message):
+        super().__init__(f"{code}: {message}")
+        self.code = code
+        self.message = message
+
+
+def simulator_program():
+    return Path(os.environ["PCANLIN_BUILD"]) / "tools/sim/pcanlin-sim"
+
+
+def _numbers(reply):
+    return {key: int(value) if value.isdigit() else value for key, value in reply.items()}
+
+
+class Simulator:
+    """A running simulator, with its link and socket in folder. commands run at its start."""
+
+    def __init__(self, folder, *commands, can_bus=None, name="module"):
+        self.link = Path(folder) / name
+        self.control = Path(folder) / f"{name}.sock"
+        arguments = [simulator_program(), "--link", self.link, "--control", self.control]
+        if can_bus:
+            arguments += ["--can-bus", can_bus]
+        self.process = subprocess.Popen(arguments, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
+        self._socket = socket.socket(socket.AF_UNIX)
+        self._socket.settimeout(TIMEOUT)
+        self._replies = self._socket.makefile("r")
+        try:
+            ready, _, _ = select.select([self.process.stdout], [], [], TIMEOUT)
+            assert ready and self.process.stdout.readline(), "pcanlin-sim did not start"
+            self._socket.connect(str(self.control))
+            for command in commands:
+                self.command(command)
+        except BaseException:
+            self.close()
+            raise
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.close()
+
+    def close(self):
+        """Ends the simulator, and fails if it crashed or a sanitizer objected."""
+        self._replies.close()
+        self._socket.close()
+        self.process.terminate()
+        try:
+            status = self.process.wait(TIMEOUT)
+        finally:
+            self.process.kill()
+            self.process.stdout.close()
+        assert status == 0, f"pcanlin-sim ended with status {status}"
+
+    def lines(self, command):
+        """Runs a command, and returns its reply as (key, value) pairs."""
+        self._socket.sendall(command.encode() + b"\n")
+        pairs = []
+        for line in self._replies:
+            line = line.rstrip("\n")
+            if line == "OK":
+                return pairs
+            if line.startswith("ERR "):
+                raise SimulatorError(*line.split(" ", 2)[1:])
+            pairs.append(tuple(line.split("=", 1)))
+        raise ConnectionError("pcanlin-sim closed its control socket")
+
+    def command(self, command):
+        """Runs a command, and returns its reply as a dict of strings."""
+        return dict(self.lines(command))
+
+    def status(self):
+        return _numbers(self.command("status"))
+
+    def counters(self):
+        return _numbers(self.command("counters"))
+
+    def commands(self):
+        """How often each control code has arrived: {0x41: 3, ...}."""
+        return {
+            int(key.removeprefix("command."), 16): count
+            for key, count in self.counters().items()
+            if key.startswith("command.")
+        }
+
+    def registers(self, memory="ram"):
+        """All registers of "ram" or "flash": numbers, except for the schedule and frame data."""
+        return {
+            key: value if key.endswith((".data", ".schedule")) else int(value, 0)
+            for key, value in self.lines(f"registers {memory}")
+        }
+
+    def log(self, bus, clear=False):
+        """Everything that was on "can" or "lin", as BusFrames."""
+        reply = self.lines(f"log {bus} clear" if clear else f"log {bus}")
+        entries = (value.split() for key, value in reply if key == bus)
+        return [BusFrame(float(stamp), *rest) for stamp, *rest in entries]
+
+    def sent(self, bus, clear=False):
+        """What the module sent, in cansend's notation. An unanswered LIN header is "010#R"."""
+        return [entry.frame for entry in self.log(bus, clear) if entry.sender == "module"]
+
+    def wait_sent(self, bus, count, timeout=TIMEOUT):
+        """Returns sent(bus) once it has at least count frames."""
+        deadline = time.monotonic() + timeout
+        while len(frames := self.sent(bus)) < count:
+            assert time.monotonic() < deadline, f"{len(frames)} of {count} sent: {frames[-10:]}"
+            time.sleep(0.02)
+        return frames
