@@ -1,0 +1,93 @@
+pcanlin-sim(1)
+
+# NAME
+
+pcanlin-sim - simulate a PCAN-LIN module on a pseudo-terminal
+
+# SYNOPSIS
+
+*pcanlin-sim* [*--link* _PATH_] [*--control* _SOCKET_] [*--can-bus* _IFACE_] [*-e* _COMMAND_]...
+
+# DESCRIPTION
+
+*pcanlin-sim* answers the module's serial protocol at the speed of a real line,
+with a CAN bus and a LIN bus around it. It is modelled on the protocol document
+and has not been compared with hardware.
+
+It prints *tty=*_NAME_ when it is ready, and then takes commands on standard
+input and on the control socket. A reply is any number of _key_=_value_ lines,
+then *OK* or *ERR* _code message_. The end of standard input does not end it;
+*quit*, SIGTERM, SIGINT and SIGHUP do, and remove the link and the socket.
+
+# OPTIONS
+
+*-l*, *--link* _PATH_
+	Keep a symbolic link to the terminal at _PATH_. Of what may be there
+	already, only a link to a pseudo-terminal is replaced.
+
+*-c*, *--control* _SOCKET_
+	Take commands on this Unix socket.
+
+*-b*, *--can-bus* _IFACE_
+	Join a SocketCAN interface to the module's CAN bus.
+
+*-e*, *--execute* _COMMAND_
+	Run a command at the start. May be repeated.
+
+*-h*, *--help*
+	Show the usage.
+
+*-V*, *--version*
+	Show the version.
+
+# COMMANDS
+
+Frames are written as for *cansend*(1), and times are in milliseconds. *help*
+_COMMAND_ shows a command's arguments, and simulator.md in the project's
+documentation explains them all.
+
+*status*, *counters*, *log*, *watch*
+	Show the state, what became of every frame, and the frames on each bus.
+
+*registers*, *set*, *preset*, *errors*
+	Show or change the module's RAM, flash and error counters.
+
+*option*
+	Show or change the adapter's latency, the buffers, timing and quirks.
+
+*can*, *lin*, *stream*
+	Let other nodes send one frame, or many.
+
+*can-error*, *bus-off*, *bus-on*, *lin-error*, *lin-wake*
+	Cause errors and events on a bus.
+
+*slave*, *node*, *answer*, *requests*
+	Put slaves and diagnostic nodes on the LIN bus.
+
+*unplug*, *plug*, *power*, *reboot*, *mute*
+	Interrupt the adapter, the module or the cable.
+
+*fault*, *raw*, *chatter*, *seed*
+	Lose, delay, double or damage messages, or add foreign bytes.
+
+*help*, *quit*
+	List the commands; end the simulator.
+
+# EXIT STATUS
+
+0 after a normal end, 1 for a failure, and 2 for wrong usage or a refused *-e*.
+
+# EXAMPLES
+
+A module flashed to 9600 baud, with a LIN slave whose first byte moves:
+
+	pcanlin-sim --link /tmp/module -e 'preset serial.baud 9600' -e 'slave 10#0000 ramp=0'
+
+Lose the acknowledgements of the next three CAN writes, in a simulator that was
+started with *--control /tmp/module.sock*:
+
+	echo 'fault lose-ack next=3 only=can' | socat - UNIX-CONNECT:/tmp/module.sock
+
+# SEE ALSO
+
+*pcanlind*(8), *pcanlinctl*(1), *cansend*(1)
