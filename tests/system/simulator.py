@@ -1,6 +1,6 @@
 """Runs pcanlin-sim for a test, and talks to its control socket.
 
-    with Simulator(tmp_path, "preset serial.baud 9600", "slave 10#1234") as sim:
+    with Simulator(short_tmp, "preset serial.baud 9600", "slave 10#1234") as sim:
         ...  # open sim.link as the serial port
         sim.command("can 123#0A0B")
         assert sim.wait_sent("can", 1) == ["456#01"]
@@ -9,15 +9,13 @@
 docs/simulator.md describes the commands.
 """
 
-import os
 import select
 import socket
 import subprocess
-import time
 from collections import namedtuple
 from pathlib import Path
 
-TIMEOUT = 30
+from support import DEADLINE, program, wait_for
 
 # time is on the clock of time.monotonic(). sender and master are "module" or "node".
 BusFrame = namedtuple("BusFrame", "time sender frame checksum master", defaults=(None, None))
@@ -32,10 +30,6 @@ class SimulatorError(Exception):
         self.message = message
 
 
-def simulator_program():
-    return Path(os.environ["PCANLIN_BUILD"]) / "tools/sim/pcanlin-sim"
-
-
 def _numbers(reply):
     return {key: int(value) if value.isdigit() else value for key, value in reply.items()}
 
@@ -46,15 +40,15 @@ class Simulator:
     def __init__(self, folder, *commands, can_bus=None, name="module"):
         self.link = Path(folder) / name
         self.control = Path(folder) / f"{name}.sock"
-        arguments = [simulator_program(), "--link", self.link, "--control", self.control]
+        arguments = [program("pcanlin-sim"), "--link", self.link, "--control", self.control]
         if can_bus:
             arguments += ["--can-bus", can_bus]
         self.process = subprocess.Popen(arguments, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
         self._socket = socket.socket(socket.AF_UNIX)
-        self._socket.settimeout(TIMEOUT)
+        self._socket.settimeout(DEADLINE)
         self._replies = self._socket.makefile("r")
         try:
-            ready, _, _ = select.select([self.process.stdout], [], [], TIMEOUT)
+            ready, _, _ = select.select([self.process.stdout], [], [], DEADLINE)
             assert ready and self.process.stdout.readline(), "pcanlin-sim did not start"
             self._socket.connect(str(self.control))
             for command in commands:
@@ -75,7 +69,7 @@ class Simulator:
         self._socket.close()
         self.process.terminate()
         try:
-            status = self.process.wait(TIMEOUT)
+            status = self.process.wait(DEADLINE)
         finally:
             self.process.kill()
             self.process.stdout.close()
@@ -129,10 +123,7 @@ class Simulator:
         """What the module sent, in cansend's notation. An unanswered LIN header is "010#R"."""
         return [entry.frame for entry in self.log(bus, clear) if entry.sender == "module"]
 
-    def wait_sent(self, bus, count, timeout=TIMEOUT):
+    def wait_sent(self, bus, count, timeout=DEADLINE):
         """Returns sent(bus) once it has at least count frames."""
-        deadline = time.monotonic() + timeout
-        while len(frames := self.sent(bus)) < count:
-            assert time.monotonic() < deadline, f"{len(frames)} of {count} sent: {frames[-10:]}"
-            time.sleep(0.02)
-        return frames
+        wait_for(lambda: len(self.sent(bus)) >= count, f"{count} {bus} frames", timeout, 0.05)
+        return self.sent(bus)

@@ -9,9 +9,11 @@ from contextlib import contextmanager
 from functools import reduce
 from operator import xor
 
-from simulator import TIMEOUT, Simulator
+from simulator import Simulator
+from support import DEADLINE
 
 ACK = "02 01 00 01"
+BANNER = b"PCAN-LIN Ver. 02.02.01 HS-CAN/01.01.01 (c) PEAK-System Technik GmbH\r\n".hex(" ").upper()
 
 
 class Host:
@@ -39,7 +41,7 @@ class Host:
 
     def read(self, count):
         data = b""
-        deadline = time.monotonic() + TIMEOUT
+        deadline = time.monotonic() + DEADLINE
         while len(data) < count:
             ready, _, _ = select.select([self.fd], [], [], max(0, deadline - time.monotonic()))
             assert ready, f"only {len(data)} of {count} bytes came: {data[-40:].hex(' ')}"

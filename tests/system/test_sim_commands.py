@@ -2,9 +2,8 @@
 
 import pytest
 
-from simulator_host import ACK, connected
+from simulator_host import ACK, BANNER, connected
 
-BANNER = b"PCAN-LIN Ver. 02.02.01 HS-CAN/01.01.01 (c) PEAK-System Technik GmbH\r\n".hex(" ").upper()
 ZERO = "02 02 00 00 02"
 ONE = "02 02 01 00 03"
 
@@ -85,8 +84,8 @@ WRITES = [
 
 
 @pytest.fixture
-def bench(tmp_path):
-    with connected(tmp_path, "option boot-time 5") as pair:
+def bench(short_tmp):
+    with connected(short_tmp, "option boot-time 5") as pair:
         yield pair
 
 

@@ -57,8 +57,9 @@ static void log_frame(struct module *module, const struct frame *frame, bool fro
 
 static bool passes_filter(const struct registers *ram, const struct frame *frame)
 {
-	return !((frame->id ^ ram->value[CAN_FILTER_CODE]) & ~ram->value[CAN_FILTER_MASK] &
-		 CAN_EXTENDED_ID_MAX);
+	uint32_t compared = ~ram->value[CAN_FILTER_MASK] & CAN_EXTENDED_ID_MAX;
+
+	return (frame->id & compared) == (ram->value[CAN_FILTER_CODE] & compared);
 }
 
 static void forward_to_host(struct module *module, const struct frame *frame)

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <event2/bufferevent.h>
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,11 +10,13 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "textfile/textfile.h"
 #include "verbs.h"
 
 /* With this much unread, a client's requests wait and the frames that it watches are left out. */
 #define BACKLOG_MAX ((size_t)1024 * 1024)
 
+#define SCRIPT_MAX	((size_t)16 * 1024 * 1024)
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 static void flush_console(struct client *console)
@@ -88,40 +91,53 @@ static bool answer_lines(struct client *client)
 	return false;
 }
 
-/* Returns false at the end of the input. */
-static bool read_console(struct client *console)
+static void answer_console(struct client *console, bool ended)
 {
-	bool more = evbuffer_read(console->in, STDIN_FILENO, -1) > 0;
-
-	if (!more)
+	if (ended)
 		evbuffer_add(console->in, "\n", 1);
 	answer_lines(console);
 	flush_console(console);
-	return more;
 }
 
 static void on_console(evutil_socket_t fd, short what, void *argument)
 {
 	struct control *control = argument;
+	bool ended = evbuffer_read(control->console.in, fd, -1) <= 0;
 
-	if (!read_console(&control->console))
+	answer_console(&control->console, ended);
+	if (ended)
 		event_del(control->console_event);
 }
 
-int control_read_console(struct control *control)
+static int run_script(struct client *console, struct why *why)
+{
+	struct textfile script;
+	int error = textfile_read(&script, "-", SCRIPT_MAX, why);
+
+	if (error)
+		return error;
+	evbuffer_add(console->in, script.data, script.size);
+	textfile_free(&script);
+	answer_console(console, true);
+	return 0;
+}
+
+int control_read_console(struct control *control, struct why *why)
 {
 	struct stat input;
 
 	if (fstat(STDIN_FILENO, &input))
 		return 0;
 	/* epoll takes neither a file nor /dev/null. */
-	while (S_ISREG(input.st_mode) && read_console(&control->console))
-		continue;
+	if (S_ISREG(input.st_mode))
+		return run_script(&control->console, why);
 	if (!S_ISFIFO(input.st_mode) && !S_ISSOCK(input.st_mode) && !isatty(STDIN_FILENO))
 		return 0;
 	control->console_event = event_new(control->bench->base, STDIN_FILENO, EV_READ | EV_PERSIST,
 					   on_console, control);
-	return control->console_event && !event_add(control->console_event, NULL) ? 0 : -ENOMEM;
+	if (!control->console_event || event_add(control->console_event, NULL))
+		return why_set(why, -ENOMEM, "cannot watch standard input");
+	return 0;
 }
 
 int control_run(struct control *control, const char *command, struct why *why)
@@ -159,12 +175,16 @@ static void on_client_ready(struct bufferevent *socket, void *argument)
 static void on_client_event(struct bufferevent *socket, short what, void *argument)
 {
 	struct client *client = argument;
+	struct pollfd hang_up = { .fd = bufferevent_getfd(socket) };
 
 	if (what & BEV_EVENT_ERROR) {
 		client_free(client);
 		return;
 	}
-	/* It may have closed only its sending half, and still wait for the replies. */
+	/* One that has closed only its sending half still gets its replies, and goes on watching.
+	 */
+	if (poll(&hang_up, 1, 0) > 0)
+		memset(client->watching, 0, sizeof(client->watching));
 	client->ended = true;
 	evbuffer_unfreeze(client->in, 0);
 	evbuffer_add(client->in, "\n", 1);

@@ -38,4 +38,5 @@ int control_run(struct control *control, const char *command, struct why *why);
 /* Replaces a socket that nobody answers on. The caller keeps path alive. */
 int control_listen(struct control *control, const char *path, struct why *why);
 
-int control_read_console(struct control *control);
+/* Runs a file on standard input at once, and a terminal or a pipe as its lines come. */
+int control_read_console(struct control *control, struct why *why);

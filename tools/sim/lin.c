@@ -174,8 +174,9 @@ static void enqueue(struct module *module, const struct lin_transfer *transfer)
 
 static bool passes_filter(const struct registers *ram, const struct frame *frame)
 {
-	return !((frame->id ^ ram->value[LIN_FILTER_CODE]) & ~ram->value[LIN_FILTER_MASK] &
-		 LIN_ID_MAX);
+	uint32_t compared = ~ram->value[LIN_FILTER_MASK] & LIN_ID_MAX;
+
+	return (frame->id & compared) == (ram->value[LIN_FILTER_CODE] & compared);
 }
 
 static void forward_to_host(struct module *module, const struct frame *frame, uint8_t info)

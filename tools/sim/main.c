@@ -118,7 +118,10 @@ static int start(struct bench *bench, struct control *control, const struct opti
 	dprintf(STDOUT_FILENO, "tty=%s\n", bench->line.pty.fd < 0 ? "none" : bench->line.pty.name);
 	if (isatty(STDIN_FILENO))
 		fputs("Type help for the commands, and quit or Ctrl-C to end.\n", stderr);
-	return control_read_console(control) ? EXIT_FAILURE : EXIT_SUCCESS;
+	if (!control_read_console(control, &why))
+		return EXIT_SUCCESS;
+	complain(why.text);
+	return EXIT_FAILURE;
 }
 
 static void on_signal(evutil_socket_t number, short what, void *base)

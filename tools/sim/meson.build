@@ -26,6 +26,6 @@ executable(
   'verbs-report.c',
   'verbs-slave.c',
   'verbs.c',
-  dependencies: [libevent, pcanlin],
+  dependencies: [libevent, pcanlin, textfile],
   install: true,
 )

@@ -201,7 +201,8 @@ static int show_requests(struct request *request)
 
 const struct verb slave_verbs[] = {
 	{ "slave",
-	  "FRAME [checksum=classic|enhanced] [counter=BYTE|ramp=BYTE] [step=N] [min=N] [max=N] | off",
+	  "FRAME [checksum=classic|enhanced] [counter=BYTE|ramp=BYTE] [step=N] "
+	  "[min=N] [max=N] | off",
 	  "Let a LIN slave answer an ID (10#0A0B) or no longer (10#R), or remove all",
 	  define_slave },
 	{ "node",
