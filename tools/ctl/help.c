@@ -1,6 +1,7 @@
 #include "ctl/help.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #include "common/jsonline.h"
 #include "ctl/complete.h"
@@ -59,8 +60,8 @@ static void print_overview(const struct cli *cli)
 static void print_verb(const struct cli *cli, const struct verb *verb)
 {
 	printf("Usage: %s %s%s%s%s\n\n%s.\n", cli->program, verb->name,
-	       verb->options[0].name ? " [OPTION]..." : "", *verb->usage ? " " : "", verb->usage,
-	       verb->summary);
+	       verb->options[0].name && !strstr(verb->usage, "--") ? " [OPTION]..." : "",
+	       *verb->usage ? " " : "", verb->usage, verb->summary);
 	if (verb->details)
 		printf("\n%s\n", verb->details);
 	print_options(verb->options);

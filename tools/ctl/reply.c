@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "ctl/typed.h"
-#include "pcanlin/value.h"
 
 #define WARNING_PREFIX "warning."
 
@@ -42,20 +41,6 @@ const char *reply_find(const struct reply *reply, const char *name)
 		if (!strcmp(reply->values[i].name, name))
 			return reply->values[i].text;
 	return NULL;
-}
-
-void reply_to_settings(const struct reply *reply, struct settings *settings, const struct cli *cli)
-{
-	for (size_t i = 0; i < reply->count; i++) {
-		const struct reply_value *value = &reply->values[i];
-		struct why why;
-		struct key key;
-
-		if (!key_parse(value->name, &key, &why) &&
-		    value_parse(settings, key, value->text, &why))
-			cli_warn(cli, "left out the module's value %s, since %s", value->text,
-				 why.text);
-	}
 }
 
 static bool is_number(const char *name)

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "common/report.h"
-#include "pcanlin/settings.h"
 
 struct reply_value {
 	char *name, *text;
@@ -19,9 +18,6 @@ void reply_free(struct reply *reply);
 
 /* Returns NULL if the reply has no such line. */
 const char *reply_find(const struct reply *reply, const char *name);
-
-/* Names every key that the reply gives, and warns of a value that could not be set again. */
-void reply_to_settings(const struct reply *reply, struct settings *settings, const struct cli *cli);
 
 /* Adds each line to the report, with the type that its key has in JSON. */
 void reply_report(const struct reply *reply, struct report *report);

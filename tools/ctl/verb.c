@@ -7,7 +7,8 @@
 #define SUGGESTION_EDITS_MAX 3
 
 const struct verb_group *const verb_groups[] = {
-	&state_verbs, &setting_verbs, &bus_verbs, &module_verbs, &help_verbs, NULL,
+	&state_verbs,  &setting_verbs, &profile_verbs, &bus_verbs,
+	&module_verbs, &serial_verbs,  &help_verbs,    NULL,
 };
 
 const struct verb_option common_options[COMMON_OPTION_COUNT + 1] = {

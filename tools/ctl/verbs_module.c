@@ -1,11 +1,8 @@
 /* The verbs that act on the module as a whole. */
 #include <stdio.h>
-#include <string.h>
 #include <strings.h>
 #include <unistd.h>
 
-#include "common/jsonline.h"
-#include "ctl/stream.h"
 #include "ctl/verb.h"
 
 static int run_plain(struct call *call)
@@ -37,39 +34,6 @@ static int run_defaults(struct call *call)
 			return cli_fail(&call->cli, "cancelled", "nothing was changed");
 	}
 	return run_plain(call);
-}
-
-/* The line is "> BYTES | NAME | MEANING". */
-static void show_message(const struct cli *cli, const struct stream_line *line, void *data)
-{
-	char *rest = line->rest;
-	const char *mark = text_next_word(&rest);
-	const char *hex = text_trim(strsep(&rest, "|"));
-	const char *name = rest ? text_trim(strsep(&rest, "|")) : "";
-	const char *meaning = rest ? text_trim(rest) : "";
-	uint8_t bytes[PCANLIN_LINE_MAX / 2];
-	int count = text_to_bytes(hex, bytes, sizeof(bytes));
-	json_t *object;
-
-	if (cli->json) {
-		object = stream_object(line);
-		json_object_update_new(object,
-				       json_pack("{sssossss}", "direction",
-						 *mark == '>' ? "to-module" : "to-host", "bytes",
-						 jsonline_hex(bytes, MAX(count, 0)), "name", name,
-						 "meaning", meaning));
-		jsonline_print(object);
-	} else if (cli->terminal) {
-		stream_print_time(line);
-		printf("%s %-26s  %s%s%s\n", mark, hex, name, *meaning ? ": " : "", meaning);
-	} else {
-		puts(line->text);
-	}
-}
-
-static int run_trace(struct call *call)
-{
-	return stream_follow(call, "trace", show_message, NULL);
 }
 
 static const struct verb verbs[] = {
@@ -113,15 +77,6 @@ static const struct verb verbs[] = {
 		.min = 1,
 		.max = VERB_MANY,
 		.run = run_plain,
-	},
-	{
-		.name = "trace",
-		.usage = "",
-		.summary = "Show the serial traffic, decoded",
-		.details = "> is towards the module, and < towards the host.",
-		.examples = { "trace", "trace > serial.log" },
-		.options = { STREAM_COUNT_OPTION },
-		.run = run_trace,
 	},
 	{ 0 },
 };

@@ -1,0 +1,11 @@
+/* Turns a user's file into settings, for load and import. */
+#pragma once
+
+#include "ctl/verb.h"
+#include "profile/profile.h"
+
+/*
+ * Reads and checks the whole file, and prints its notes as warnings. "-" is standard input.
+ * Returns the exit status, after a message if it is not CLI_OK.
+ */
+int input_read(const struct call *call, const char *path, struct profile *profile);

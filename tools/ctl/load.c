@@ -1,0 +1,109 @@
+#include "ctl/load.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "ctl/remote.h"
+#include "ctl/typed.h"
+#include "pcanlin/value.h"
+
+static void ignore_bridge(const struct cli *cli, const char *path, struct profile *profile)
+{
+	unsigned int line = 0;
+
+	for_each_key(key) {
+		if (!key_is_bridge(key) || !settings_has(&profile->settings, key))
+			continue;
+		line = line ? MIN(line, profile_line(profile, key)) : profile_line(profile, key);
+		settings_remove(&profile->settings, key);
+	}
+	if (line)
+		cli_warn(cli, "%s:%u: the [bridge] section is ignored: only pcanlind -c reads it",
+			 path, line);
+}
+
+/* A file that is right in itself can still contradict a setting that it leaves alone. */
+static int check_goal(const struct cli *cli, const char *path, const struct profile *profile,
+		      const struct settings *goal)
+{
+	char name[KEY_NAME_SIZE], line[16] = "";
+	struct key culprit;
+	struct why why;
+
+	if (!settings_check(goal, &culprit, &why))
+		return CLI_OK;
+	for_each_key(key)
+		if (profile_line(profile, key) && strstr(why.text, key_name(key, name)))
+			snprintf(line, sizeof(line), ":%u", profile_line(profile, key));
+	return cli_fail(cli, "range", "%s%s: %s (the other value is the module's)", path, line,
+			why.text);
+}
+
+static const char *show_value(const struct settings *settings, struct key key, char out[VALUE_SIZE])
+{
+	if (!settings_has(settings, key))
+		return "(unknown)";
+	return *value_format(settings, key, out) ? out : "(empty)";
+}
+
+static json_t *change_to_json(const struct settings *now, const struct settings *goal,
+			      struct key key)
+{
+	char name[KEY_NAME_SIZE], value[VALUE_SIZE];
+	json_t *change = cli_need(json_pack("{ss}", "key", key_name(key, name)));
+
+	if (settings_has(now, key))
+		json_object_set_new(change, "old", typed_value(key, value_format(now, key, value)));
+	json_object_set_new(change, "new", typed_value(key, value_format(goal, key, value)));
+	return change;
+}
+
+static void report_changes(struct report *report, const struct settings *now,
+			   const struct settings *goal)
+{
+	char name[KEY_NAME_SIZE], old[VALUE_SIZE], new[VALUE_SIZE];
+	json_t *changes = cli_need(json_array());
+
+	for_each_key(key) {
+		if (settings_agree(now, goal, key))
+			continue;
+		json_array_append_new(changes, change_to_json(now, goal, key));
+		if (!report->cli->json)
+			report_text(report, key_name(key, name), "%s -> %s",
+				    show_value(now, key, old), show_value(goal, key, new));
+	}
+	if (!json_array_size(changes) && report->cli->terminal && !report->cli->json)
+		puts("The module already has these settings.");
+	json_object_set_new(report->object, "changes", changes);
+}
+
+int load_profile(struct call *call, const char *path, struct profile *profile, bool dry_run)
+{
+	struct reply warnings = { 0 };
+	struct settings now, goal;
+	struct report report;
+
+	ignore_bridge(&call->cli, path, profile);
+	if (settings_is_empty(&profile->settings))
+		cli_warn(&call->cli, "%s names no setting of the module", path);
+	if (remote_read(call, &now))
+		return call_fail(call);
+	goal = now;
+	settings_merge(&goal, &profile->settings);
+	if (check_goal(&call->cli, path, profile, &goal))
+		return CLI_FAILED;
+	if (!dry_run && remote_apply(call, &profile->settings, &warnings)) {
+		reply_free(&warnings);
+		return call_fail(call);
+	}
+
+	report_init(&report, &call->cli);
+	json_object_set_new(report.object, "applied", json_boolean(!dry_run));
+	report_changes(&report, &now, &goal);
+	if (call->cli.json)
+		reply_report(&warnings, &report);
+	report_print(&report);
+	reply_warn(&warnings, &call->cli);
+	reply_free(&warnings);
+	return CLI_OK;
+}

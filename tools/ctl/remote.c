@@ -1,0 +1,49 @@
+#include "ctl/remote.h"
+
+#include "pcanlin/value.h"
+
+int remote_read(struct call *call, struct settings *settings)
+{
+	struct reply reply = { 0 };
+	int error = client_request(&call->client, &reply, "get");
+
+	*settings = (struct settings){ 0 };
+	for (size_t i = 0; i < reply.count && !error; i++) {
+		const struct reply_value *value = &reply.values[i];
+		struct why why;
+		struct key key;
+
+		if (key_parse(value->name, &key, &why) || key_is_bridge(key))
+			continue;
+		/* Another tool may have left a value that could not be loaded again. */
+		if (value_parse(settings, key, value->text, &why))
+			cli_warn(&call->cli, "left out the module's value %s, since %s",
+				 value->text, why.text);
+	}
+	reply_free(&reply);
+	return error;
+}
+
+static int stage(struct client *client, const struct settings *changes, struct key key)
+{
+	char name[KEY_NAME_SIZE], value[VALUE_SIZE];
+
+	if (!settings_has(changes, key))
+		return 0;
+	return client_request(client, NULL, "stage %s %s", key_name(key, name),
+			      value_format(changes, key, value));
+}
+
+int remote_apply(struct call *call, const struct settings *changes, struct reply *reply)
+{
+	struct key last = FRAME_KEY(DATA, changes->value[REG_LIN_DATA] % LIN_IDS);
+	int error = 0;
+
+	for_each_key(key)
+		if (!error && (key.index != last.index || key.id != last.id))
+			error = stage(&call->client, changes, key);
+	/* A module may keep only the data that it was given last. */
+	if (!error)
+		error = stage(&call->client, changes, last);
+	return error ? error : client_request(&call->client, reply, "commit");
+}

@@ -1,0 +1,143 @@
+/* The verbs that move all settings between the module and files. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "common/jsonline.h"
+#include "ctl/input.h"
+#include "ctl/load.h"
+#include "ctl/remote.h"
+#include "ctl/typed.h"
+#include "pcanlin/command.h"
+#include "pcanlin/value.h"
+
+static json_t *profile_to_json(const struct settings *settings, unsigned int flags)
+{
+	json_t *object = cli_need(json_pack("{si}", "profile.version", PROFILE_VERSION));
+	json_t *unknown = cli_need(json_array());
+	char name[KEY_NAME_SIZE], value[VALUE_SIZE];
+
+	for_each_key(key) {
+		if (settings_has(settings, key))
+			typed_add(object, key, value_format(settings, key, value));
+		else if (!key_is_bridge(key))
+			json_array_append_new(unknown, json_string(key_name(key, name)));
+	}
+	if (flags & PROFILE_MARK_UNKNOWN)
+		json_object_set(object, "unknown", unknown);
+	json_decref(unknown);
+	return object;
+}
+
+static int print_profile(const struct cli *cli, const struct settings *settings, unsigned int flags)
+{
+	char *text;
+
+	if (cli->json) {
+		jsonline_print(profile_to_json(settings, flags));
+		return CLI_OK;
+	}
+	text = cli_need(profile_write(settings, flags));
+	fputs(text, stdout);
+	free(text);
+	return CLI_OK;
+}
+
+/* The IDs whose data a load writes at its end: those that are published, if there are any. */
+static uint64_t written_last(const struct settings *settings)
+{
+	uint64_t known = settings_frames(settings, KEY_FRAME_DATA);
+	uint64_t published = known & settings->value[REG_LIN_PUBLISH];
+
+	return published ? published : known;
+}
+
+/*
+ * A module may keep only the data that it was given last, and "get" does not tell whose that is.
+ * The profile marks that frame by moving it, so it is marked only where a load would differ.
+ */
+static int find_last_data(struct call *call, struct settings *settings)
+{
+	uint64_t candidates = written_last(settings);
+	uint8_t params[PCANLIN_FRAME_MAX]; /* a flag, the ID and the data */
+	struct reply reply = { 0 };
+	const char *hex;
+	int error;
+
+	if (__builtin_popcountll(candidates) < 2)
+		return 0;
+	error = client_request(&call->client, &reply, "raw %02X", CMD_LIN_GET_DATA);
+	hex = reply_find(&reply, "reply");
+	if (hex && text_to_bytes(hex, params, sizeof(params)) >= 2 && params[1] < LIN_IDS &&
+	    candidates & BIT(params[1]) && candidates >> params[1] > 1)
+		settings->value[REG_LIN_DATA] = params[1];
+	reply_free(&reply);
+	return error;
+}
+
+static int run_dump(struct call *call)
+{
+	struct settings settings;
+
+	if (remote_read(call, &settings) || find_last_data(call, &settings))
+		return call_fail(call);
+	return print_profile(&call->cli, &settings, PROFILE_MARK_UNKNOWN);
+}
+
+static int run_load(struct call *call)
+{
+	struct profile profile;
+	int status = input_read(call, call->words[0], &profile);
+
+	if (status != CLI_OK)
+		return status;
+	return load_profile(call, call->words[0], &profile, call_option(call, "dry-run"));
+}
+
+static int run_import(struct call *call)
+{
+	struct profile profile;
+	int status = input_read(call, call->words[0], &profile);
+
+	return status == CLI_OK ? print_profile(&call->cli, &profile.settings, 0) : status;
+}
+
+static const struct verb verbs[] = {
+	{
+		.name = "dump",
+		.usage = "",
+		.summary = "Print the module's settings as an INI profile",
+		.details =
+			"Both load and pcanlind -c take the result. The module can read back the data\n"
+			"of one frame only; data that is not known is marked, and left out.",
+		.examples = { "dump > bench.ini", "dump | diff bench.ini -" },
+		.run = run_dump,
+	},
+	{
+		.name = "load",
+		.usage = "FILE",
+		.summary = "Apply a profile, and show what changes",
+		.details =
+			"FILE is INI or the Windows tool's .pclin; - is standard input. It is applied\n"
+			"whole or not at all. Settings that it does not name stay as they are.",
+		.examples = { "load --dry-run bench.ini", "load gateway.pclin" },
+		.min = 1,
+		.max = 1,
+		.operands = { OPERAND_FILE },
+		.options = { { "dry-run", 0, NULL, "Only show what would change", 0 } },
+		.run = run_load,
+	},
+	{
+		.name = "import",
+		.usage = "FILE",
+		.summary = "Check a file, and print it as an INI profile",
+		.details = "It takes the same files as load, and needs no daemon.",
+		.examples = { "import gateway.pclin > gateway.ini" },
+		.min = 1,
+		.max = 1,
+		.operands = { OPERAND_FILE },
+		.run = run_import,
+	},
+	{ 0 },
+};
+
+const struct verb_group profile_verbs = { "Profiles", verbs };
