@@ -15,7 +15,7 @@
 #define HUNG_S	   5  /* for it to answer that, or to take a connection or a request */
 #define PATIENCE_S 60 /* a whole profile at 4800 baud takes a fraction of this */
 
-#define REPLY_LINES_MAX 16384
+#define REPLY_LINES_MAX 4096 /* the longest, to "get", has about 300 */
 
 PRINTF(4, 5)
 static int fail(struct client *client, int error, const char *code, const char *format, ...)

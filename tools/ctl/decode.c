@@ -9,7 +9,6 @@
 #include "pcanlin/describe.h"
 #include "pcanlin/wire.h"
 
-#define BANNER_START "PCAN-LIN"
 #define FRAMING_SIZE 3 /* STX, the sequence code and the checksum */
 
 /* One direction's bytes. The other's may come in between, even in the middle of a frame. */
@@ -102,14 +101,12 @@ static void describe_damage(const struct message *message, struct description *d
 			 size == 1 ? "" : "s");
 }
 
-/* A module that has booted sends one line of text, without any framing. */
 static bool describe_banner(struct entry *entry)
 {
 	const char *text = (const char *)entry->message.bytes;
 	size_t size = entry->message.size;
 
-	if (entry->message.mark == '>' || size < strlen(BANNER_START) ||
-	    memcmp(text, BANNER_START, strlen(BANNER_START)) != 0 || text[size - 1] != '\n')
+	if (entry->message.mark == '>' || message_banner_size(entry->message.bytes, size) != size)
 		return false;
 	entry->message.mark = '<';
 	entry->description.name = "banner";

@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#include "ctl/message.h"
 #include "pcanlin/command.h"
 
 static bool is_documented(const struct pcanlin_frame *request)
@@ -31,7 +32,12 @@ static int find_frame(const uint8_t *bytes, size_t size, bool in_step,
 	struct pcanlin_frame request, other;
 	int to_module = pcanlin_decode(PCANLIN_TO_MODULE, bytes, size, &request);
 	int to_host = pcanlin_decode(PCANLIN_TO_HOST, bytes, size, &other);
+	int banner = (int)message_banner_size(bytes, size);
 
+	if (banner) {
+		*direction = PCANLIN_TO_HOST;
+		return banner;
+	}
 	if (to_module > 0 && (is_documented(&request) ||
 			      (to_host < 0 && in_step && ends_well(bytes, size, to_module)))) {
 		*direction = PCANLIN_TO_MODULE;

@@ -20,3 +20,6 @@ struct message {
 void message_print(const struct cli *cli, const struct message *message);
 
 void message_add_json(json_t *object, const struct message *message);
+
+/* The size of the line of text that a module sends when it boots, if the bytes start with it. */
+size_t message_banner_size(const uint8_t *bytes, size_t size);

@@ -13,8 +13,9 @@ static void show_line(const struct cli *cli, const char *raw, stream_fn *show, v
 	char *text = cli_escape(raw), *copy = cli_need(strdup(text));
 	struct stream_line line = { .text = text, .rest = copy };
 	char *time = text_next_word(&line.rest) + strlen("(");
+	uint64_t seconds = strtoull(time, &time, 10);
 
-	line.time = MIN(strtoull(time, &time, 10), YEAR_3000) * US_PER_S;
+	line.time = MIN(seconds, YEAR_3000) * US_PER_S;
 	if (*time == '.')
 		line.time += strtoull(time + 1, NULL, 10) % US_PER_S;
 	show(cli, &line, data);

@@ -1,0 +1,149 @@
+pcanlinctl(1)
+
+# NAME
+
+pcanlinctl - set up and watch a PCAN-LIN module
+
+# SYNOPSIS
+
+*pcanlinctl* [*-n* _NAME_ | *-S* _SOCKET_] [*--json*] _VERB_ [_ARGUMENT_]...
+
+# DESCRIPTION
+
+*pcanlinctl* reaches everything that a PCAN-LIN module can do, through the
+control socket of *pcanlind*(8). The verbs *keys*, *import*, *decode* and
+*ports* need no daemon.
+
+Replies are aligned tables on a terminal and _key_=_value_ lines in a pipe.
+Warnings and errors go to standard error. Options may also follow the verb.
+
+# OPTIONS
+
+*-n*, *--name* _NAME_
+	The daemon to talk to. The default is pcl0.
+
+*-S*, *--socket* _SOCKET_
+	The daemon's socket, in place of /run/pcanlin/_NAME_.sock.
+
+*--json*
+	Print one JSON object, or one a line for a stream. A failure gives an
+	object with _error_ and _message_.
+
+*-h*, *--help*
+	Show the help, or that of a verb.
+
+*-V*, *--version*
+	Show the version.
+
+# VERBS
+
+## State
+
+*status*
+	Show the link, the buses and any warnings. It succeeds whenever the
+	daemon answers, even with link=down.
+
+*counters*
+	Show the counters of the bridge and the module.
+
+*counters reset* [_NAME_]
+	Set all counters to 0, or one, or those with a prefix.
+
+## Settings
+
+*get* [_KEY_ | _PREFIX_]
+	Read settings. One whole key gives the bare value.
+
+*set* _KEY_ _VALUE_...
+	Change a setting in the module's RAM. It has taken effect when the
+	command ends.
+
+*keys* [_PREFIX_]
+	List the keys with their ranges and defaults.
+
+## Profiles
+
+*dump*
+	Print the module's settings as an INI profile. Frame data that the module
+	cannot read back is marked as unknown.
+
+*load* [*--dry-run*] _FILE_
+	Apply an INI profile or the Windows tool's .pclin, whole or not at all,
+	and show what changes. A [bridge] section is ignored. With *--dry-run*,
+	only show what would change. A _FILE_ of - is standard input.
+
+*import* _FILE_
+	Check such a file, and print it as INI.
+
+## Buses
+
+*send* can|lin _FRAME_
+	Send a frame, written as for *cansend*(1). On LIN, _ID_#R polls a slave
+	and prints its answer; a digit after the R gives the length.
+
+*monitor* [*-c*, *--count* _N_] [can|lin]
+	Show frames in both directions, until Ctrl-C or for _N_ lines. In a pipe
+	the lines are those of *candump -L*, which *canplayer*(1) replays.
+
+## Module
+
+*flash*
+	Store the settings in the module's flash, without the bridge's own baud
+	rate and forward bits.
+
+*reset*
+	Reboot the module, and wait until the link is back up.
+
+*defaults* [*-y*, *--yes*]
+	Give the module its factory settings in RAM. Without *--yes* it asks first
+	if standard input is a terminal. After this and after *reset*, the daemon
+	applies its configuration again.
+
+*raw* _HEX_...
+	Send a control code and its parameters, or a whole frame from 02 to the
+	checksum. What it changes counts as a *set*.
+
+## Serial line
+
+*trace* [*-c*, *--count* _N_]
+	Show the serial traffic, explained. > is towards the module.
+
+*decode* [*--direction* to-module|to-host] [*--binary*] [_FILE_ | _HEX_...]
+	Explain recorded serial traffic, binary or hex, by default from standard
+	input. Replies are paired with requests, and damage is marked by its
+	offset. The direction comes from a > or < at the start of a line, from
+	*--direction*, or else from each frame's form. *--binary* is for a file
+	that only looks like text.
+
+*ports* [*-p*, *--probe* _PORT_]
+	List the serial ports with their names in /dev/serial/by-id. With
+	*--probe*, look for a module on _PORT_ at each of its five baud rates. No
+	setting is changed.
+
+## Help
+
+*help* [_VERB_]
+	Explain a verb, with its options and examples.
+
+*complete* -- _WORD_...
+	List what the last word may become. The bash completion calls it.
+
+# EXIT STATUS
+
+0 for success, 1 for a failure and 2 for wrong usage.
+
+# EXAMPLES
+
+Poll a LIN slave for four bytes:
+
+	pcanlinctl set lin.termination master++
+pcanlinctl send lin 21#R4
+
+Copy the settings of one module into the flash of another:
+
+	pcanlinctl -n pcl0 dump | pcanlinctl -n pcl1 load -++
+pcanlinctl -n pcl1 flash
+
+# SEE ALSO
+
+*pcanlind*(8), *pcanlin.conf*(5), *pcanlin-sim*(1), *candump*(1), *cansend*(1)
