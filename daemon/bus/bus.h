@@ -1,0 +1,112 @@
+/* What CAN and LIN have in common: an interface, a queue, and the account of every frame. */
+#pragma once
+
+#include "bus/iface.h"
+#include "bus/queue.h"
+#include "module/module.h"
+
+/* Every frame that is offered meets exactly one of these. */
+enum fate {
+	FATE_SENT,
+	FATE_UNCONFIRMED,
+	FATE_LINK,
+	FATE_QUEUE,
+	FATE_SOCKET,
+	FATE_FD,
+	FATE_INVALID,
+	FATE_INACTIVE,
+	FATE_OVERRUN,
+	FATE_DAMAGED,
+	FATE_REFUSED,
+	FATE_BUS_OFF,
+	FATE_LENGTH,
+	FATE_SCHEDULER,
+	FATE_LOCKED,
+	FATES,
+
+	/* The other counters of a bus */
+	COUNT_RECEIVED = FATES,
+	COUNT_UNDELIVERED,
+	COUNT_ERRORS,
+	COUNT_INTERFACE_LOSSES,
+	COUNT_MODULE_OVERFLOWS,
+	COUNT_WAKE_UPS,
+	COUNT_HEADERS,
+	BUS_COUNTERS,
+};
+
+struct bus_counter {
+	const char *name;
+	const char *only;   /* the one bus that has it, or NULL */
+	const char *reason; /* for a fate */
+};
+
+extern const struct bus_counter bus_counters[BUS_COUNTERS];
+
+/* How a frame from the control socket ended. code is NULL for success. */
+struct verdict {
+	const char *code, *text;
+	const struct can_frame *answer; /* to a poll */
+	bool enhanced;			/* the checksum type that a probe found */
+};
+
+struct waiter {
+	void (*done)(struct waiter *waiter, const struct verdict *verdict);
+	bool probe;	 /* the frame is a poll that is to find its own length and checksum type */
+	bool holds_lock; /* see lin.h */
+};
+
+struct bus;
+
+/* Sees the frames of both directions. */
+struct bus_observer {
+	void (*frame)(struct bus_observer *observer, const struct bus *bus,
+		      const struct can_frame *frame);
+};
+
+struct bus {
+	const char *kind; /* "can" or "lin" */
+	char label[64];	  /* the interface's name, or what it would be */
+	struct module *module;
+	struct iface iface;
+	struct bus_observer *observer;
+
+	struct queue queue;
+	size_t started; /* the oldest of the queue, which can no longer be held back */
+
+	uint64_t counts[BUS_COUNTERS];
+	struct fault faults[BUS_COUNTERS];
+
+	/* Says why a new frame cannot be queued, or returns FATE_SENT. */
+	enum fate (*admit)(struct bus *bus, const struct queued *entry, struct why *why);
+	void (*queued)(struct bus *bus);
+
+	struct module_bus from_module;
+	struct link_source to_module;
+};
+
+/* The caller has filled in kind and the functions. */
+int bus_open(struct bus *bus, struct module *module, const char *daemon_name, struct why *why);
+void bus_close(struct bus *bus);
+
+/* Queues a frame, or drops it. The waiter may be NULL; its done() may run before this returns. */
+void bus_offer(struct bus *bus, const struct can_frame *frame, struct waiter *waiter);
+
+/* Counts a frame's fate, and logs a bad one. reason may be NULL for the fate's usual one. */
+struct verdict bus_account(struct bus *bus, const struct queued *entry, enum fate fate,
+			   const char *reason);
+
+/* Takes the oldest frame, which has been started, off the queue and tells its waiter. */
+void bus_finish(struct bus *bus, const struct verdict *verdict);
+
+/* Drops every frame that has not been started. */
+void bus_drop_waiting(struct bus *bus, enum fate fate);
+
+/* What the module's reply to a write means, or the lack of one. */
+enum fate bus_judge(const struct pcanlin_frame *reply, struct why *why);
+
+/* Hands a frame from the bus to the interface and the observer. */
+void bus_deliver(struct bus *bus, const struct can_frame *frame);
+
+/* Shows a frame that was sent to the observer and, with echo, to those who read the interface. */
+void bus_show_sent(struct bus *bus, const struct queued *entry, bool echo);

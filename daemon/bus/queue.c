@@ -1,0 +1,47 @@
+#include "bus/queue.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+struct queued *queue_at(const struct queue *queue, size_t index)
+{
+	return &queue->ring[(queue->head + index) % queue->capacity];
+}
+
+static int grow(struct queue *queue, size_t capacity)
+{
+	struct queued *ring = calloc(capacity, sizeof(*ring));
+
+	if (!ring)
+		return -ENOMEM;
+	for (size_t i = 0; i < queue->count; i++)
+		ring[i] = *queue_at(queue, i);
+	free(queue->ring);
+	*queue = (struct queue){ .ring = ring, .capacity = capacity, .count = queue->count };
+	return 0;
+}
+
+int queue_push(struct queue *queue, struct queued entry, size_t limit)
+{
+	if (queue->count >= limit)
+		return -ENOBUFS;
+	if (queue->capacity < limit && grow(queue, limit))
+		return -ENOMEM;
+	*queue_at(queue, queue->count++) = entry;
+	return 0;
+}
+
+struct queued queue_pop(struct queue *queue)
+{
+	struct queued entry = *queue_at(queue, 0);
+
+	queue->head = (queue->head + 1) % queue->capacity;
+	queue->count--;
+	return entry;
+}
+
+void queue_free(struct queue *queue)
+{
+	free(queue->ring);
+	*queue = (struct queue){ 0 };
+}

@@ -1,0 +1,87 @@
+#include "bus/sllin.h"
+
+enum fate sllin_check(const struct can_frame *frame, struct why *why)
+{
+	canid_t id = frame->can_id & CAN_EFF_MASK;
+
+	if (frame->can_id & CAN_EFF_FLAG) {
+		if (id & SLLIN_ANSWER_ONCE)
+			return why_set(why, FATE_INVALID,
+				       "the module cannot answer just once (0x100)");
+		if (id > UINT8_MAX || frame->can_id & CAN_RTR_FLAG)
+			return why_set(
+				why, FATE_INVALID,
+				"a stored response is a data frame with the LIN ID, OR 0x40 to answer and 0x80 for the enhanced checksum");
+	} else if (id > PCANLIN_LIN_ID_MAX) {
+		why_set(why, 0, "a LIN ID is 0 to 0x3F");
+		if (id <= UINT8_MAX && pcanlin_lin_protected_id(id) == id)
+			text_append(why->text, sizeof(why->text),
+				    "; 0x%02X is the protected ID of 0x%02X, so use that", id,
+				    id & PCANLIN_LIN_ID_MAX);
+		return FATE_INVALID;
+	}
+	return FATE_SENT;
+}
+
+static enum fate order_length(const struct module *module, struct lin_order *order, uint8_t length,
+			      struct why *why)
+{
+	struct key key = FRAME_KEY(LENGTH, order->id);
+	char name[KEY_NAME_SIZE];
+
+	if (module_get(module, key) == length)
+		return FATE_SENT;
+	if (!(module->pinned & BIT(order->id)))
+		settings_put(&order->changes, key, length);
+	else if (order->action != LIN_POLL)
+		return why_set(why, FATE_LENGTH, "it has %u bytes, but %s was set to %u", length,
+			       key_name(key, name), module_get(module, key));
+	return FATE_SENT;
+}
+
+/* An ID that is not published would take the data and never send it. */
+static enum fate order_update(const struct module *module, const struct can_frame *frame,
+			      struct lin_order *order, struct why *why)
+{
+	struct key publish = FRAME_KEY(PUBLISH, order->id);
+
+	order->action = LIN_STORE;
+	settings_put_data(&order->changes, order->id, frame->data, frame->len);
+	if (!module_get(module, publish) && !settings_has(&module->wanted, publish))
+		settings_put(&order->changes, publish, true);
+	return order_length(module, order, frame->len, why);
+}
+
+static enum fate order_response(const struct module *module, const struct can_frame *frame,
+				struct lin_order *order, struct why *why)
+{
+	order->action = LIN_STORE;
+	settings_put(&order->changes, FRAME_KEY(PUBLISH, order->id),
+		     !!(frame->can_id & SLLIN_ANSWER));
+	settings_put(&order->changes, FRAME_KEY(CHECKSUM, order->id),
+		     !!(frame->can_id & SLLIN_ENHANCED));
+	if (!frame->len)
+		return FATE_SENT;
+	settings_put_data(&order->changes, order->id, frame->data, frame->len);
+	return order_length(module, order, frame->len, why);
+}
+
+enum fate sllin_order(const struct module *module, const struct can_frame *frame,
+		      struct lin_order *order, struct why *why)
+{
+	bool scheduled = module_get(module, KEY(LIN_MASTER));
+
+	*order = (struct lin_order){ .id = frame->can_id & PCANLIN_LIN_ID_MAX };
+	if (frame->can_id & CAN_EFF_FLAG)
+		return order_response(module, frame, order, why);
+	if (frame->can_id & CAN_RTR_FLAG) {
+		order->action = LIN_POLL;
+		if (scheduled)
+			return FATE_SCHEDULER;
+		return frame->len ? order_length(module, order, frame->len, why) : FATE_SENT;
+	}
+	if (scheduled)
+		return order_update(module, frame, order, why);
+	order->action = LIN_PUBLISH;
+	return order_length(module, order, frame->len, why);
+}

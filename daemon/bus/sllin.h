@@ -1,0 +1,28 @@
+/* What a frame written to the LIN interface asks for, by the convention of sllin. No I/O. */
+#pragma once
+
+#include "bus/bus.h"
+
+#define SLLIN_ANSWER	  0x40
+#define SLLIN_ENHANCED	  0x80
+#define SLLIN_ANSWER_ONCE 0x100
+
+enum lin_action {
+	LIN_PUBLISH, /* send a header and data */
+	LIN_POLL,    /* send a header, and wait for a slave */
+	LIN_STORE,   /* nothing but the changes */
+};
+
+struct lin_order {
+	enum lin_action action;
+	uint8_t id;
+	struct settings changes; /* to apply first */
+};
+
+/* Refuses a frame that could never be sent, or returns FATE_SENT. */
+enum fate sllin_check(const struct can_frame *frame, struct why *why);
+
+/* Refuses a frame that the module's settings rule out, or fills in the order and returns FATE_SENT.
+ */
+enum fate sllin_order(const struct module *module, const struct can_frame *frame,
+		      struct lin_order *order, struct why *why);

@@ -1,0 +1,25 @@
+/* The command line and the configuration file, as one set of settings. */
+#pragma once
+
+#include "pcanlin/settings.h"
+
+enum action {
+	ACTION_RUN,
+	ACTION_CHECK,
+	ACTION_SET_UP,
+	ACTION_NONE, /* the help or the version has been printed */
+};
+
+struct options {
+	enum action action;
+	const char *name;
+	const char *file; /* NULL for the name's own, which may be missing */
+	bool verbose;
+	struct settings settings; /* of -s and -d */
+};
+
+/* Fails with -EINVAL. The options point into argv. */
+int options_parse(struct options *options, int argc, char **argv, struct why *why);
+
+/* Reads the file, and lays the options over it. Every bridge key but the device is then named. */
+int config_load(struct settings *config, const struct options *options, struct why *why);

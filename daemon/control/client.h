@@ -1,0 +1,61 @@
+/*
+ * One connection to the control socket: its lines in, its replies out, and their limits.
+ *
+ * A verb ends its request with client_ok() or client_error(), at once or later. Until then the
+ * client takes no other request and is not freed, even if its peer has gone.
+ */
+#pragma once
+
+#include "control/control.h"
+
+#define CLIENT_BACKLOG_MAX (256 * 1024)
+
+enum stream {
+	STREAM_CAN = 1,
+	STREAM_LIN = 2,
+	STREAM_TRACE = 4,
+};
+
+struct client {
+	struct control *control;
+	TAILQ_ENTRY(client) siblings, lock_queue;
+	int fd;
+	struct event readable, writable;
+	struct timer turn; /* for work that must not be done from within a callback */
+
+	char input[PCANLIN_LINE_MAX + sizeof("\r\n")];
+	size_t input_size;
+	bool skipping; /* the rest of a line that is too long */
+	bool input_ended;
+
+	char *output;
+	size_t output_start, output_end, output_capacity;
+	bool overflowed; /* it gets what is queued, and nothing more */
+	bool gone;
+
+	bool busy;
+	unsigned int streams; /* enum stream */
+	bool wants_lock;
+
+	/* For the verbs */
+	struct job job;
+	struct waiter waiter;
+	struct settings changes, staged;
+	bool stage_failed;
+	char pattern[64];
+};
+
+/* Takes the descriptor over, unless it fails with -ENOMEM. */
+int client_new(struct control *control, int fd);
+void client_free(struct client *client);
+
+/* Frees the client if its peer has closed the connection and left nothing to do. */
+void client_reap(struct client *client);
+
+void client_value(struct client *client, const char *key, const char *format, ...) PRINTF(3, 4);
+void client_ok(struct client *client);
+void client_error(struct client *client, const char *code, const char *format, ...) PRINTF(3, 4);
+
+/* Answers OK, and turns the connection into a stream. */
+void client_subscribe(struct client *client, unsigned int streams);
+void client_stream(struct client *client, const char *line, size_t length);

@@ -1,0 +1,14 @@
+/* The control socket's place in the file system, and the claim to a daemon's name. */
+#pragma once
+
+#include "pcanlin/text.h"
+
+/*
+ * Returns a non-blocking socket that listens at path, with mode 0660. It replaces a socket that no
+ * daemon answers on, and nothing else.
+ */
+int listener_open(const char *path, struct why *why);
+void listener_close(int fd, const char *path);
+
+/* Returns a descriptor that keeps others of this name off the interface while it is open. */
+int listener_claim(const char *name, const char *interface, struct why *why);

@@ -1,0 +1,142 @@
+/* get, set, and stage with commit and discard */
+#include <stdio.h>
+
+#include "control/verbs.h"
+#include "pcanlin/value.h"
+
+static void reply_settings(struct client *client)
+{
+	char name[KEY_NAME_SIZE], value[VALUE_SIZE];
+	struct settings view;
+	struct why why;
+	struct key one;
+
+	module_view(&client->control->bridge->module, &view);
+	/* A frame without bytes has no data to be unsure about. */
+	for (uint8_t id = 0; id < LIN_IDS; id++)
+		if (settings_has(&view, FRAME_KEY(LENGTH, id)) &&
+		    !settings_get(&view, FRAME_KEY(LENGTH, id)))
+			settings_put_data(&view, id, view.data[id].bytes, 0);
+
+	if (!key_parse(client->pattern, &one, &why) && !settings_has(&view, one)) {
+		client_error(client, "unknown", "%s is unknown: %s", key_name(one, name),
+			     one.index == KEY_FRAME_DATA ?
+				     "the module tells only the data that it was given last" :
+				     "the module refuses to read it");
+		return;
+	}
+	for_each_key(key)
+		if (key_matches(key, client->pattern) && settings_has(&view, key))
+			client_value(client, key_name(key, name), "%s",
+				     value_format(&view, key, value));
+	client_ok(client);
+}
+
+static void on_read(struct job *job)
+{
+	struct client *client = verbs_client_if_done(job);
+
+	if (client)
+		reply_settings(client);
+}
+
+void verb_get(struct client *client, char *rest)
+{
+	const char *pattern = text_next_word(&rest);
+	uint64_t registers = 0;
+	struct why why;
+	struct key ignored;
+
+	snprintf(client->pattern, sizeof(client->pattern), "%s", pattern);
+	for_each_key(key)
+		if (key_matches(key, client->pattern))
+			registers |= BIT(key_reg(key));
+
+	if (*rest) {
+		client_error(client, "usage", "use: get [KEY or PREFIX]");
+	} else if (!registers) {
+		key_parse(pattern, &ignored, &why);
+		client_error(client, "key", "%s", why.text);
+	} else if (registers & REG_MODULE_ALL) {
+		verbs_submit(
+			client,
+			(struct job){ .kind = JOB_READ, .done = on_read, .registers = registers });
+	} else {
+		reply_settings(client);
+	}
+}
+
+/* Returns false if the client has been given an error. */
+static bool parse_setting(struct client *client, char *rest, struct settings *settings)
+{
+	const char *name = text_next_word(&rest);
+	char canonical[KEY_NAME_SIZE];
+	struct why why;
+	struct key key;
+
+	if (!*name)
+		client_error(client, "usage", "a key and a value must follow");
+	else if (key_parse(name, &key, &why))
+		client_error(client, "key", "%s", why.text);
+	else if (value_parse(settings, key, rest, &why))
+		client_error(client, "range", "%s", why.text);
+	else if (key.index < BRIDGE_TEXT_COUNT)
+		client_error(client, "readonly",
+			     "%s can only be given at the start, in the configuration or with -s",
+			     key_name(key, canonical));
+	else
+		return true;
+	return false;
+}
+
+void verb_set(struct client *client, char *rest)
+{
+	client->changes = (struct settings){ 0 };
+	if (parse_setting(client, rest, &client->changes))
+		verbs_submit(client, (struct job){ .kind = JOB_SET, .changes = &client->changes });
+}
+
+void verb_stage(struct client *client, char *rest)
+{
+	if (parse_setting(client, rest, &client->staged))
+		client_ok(client);
+	else
+		client->stage_failed = true;
+}
+
+static void on_committed(struct job *job)
+{
+	struct client *client = verbs_client_if_done(job);
+
+	if (client) {
+		reply_warnings(client, &client->changes);
+		client_ok(client);
+	}
+}
+
+static void unstage(struct client *client)
+{
+	client->staged = (struct settings){ 0 };
+	client->stage_failed = false;
+}
+
+void verb_commit(struct client *client, char *rest)
+{
+	bool failed = client->stage_failed;
+
+	client->changes = client->staged;
+	unstage(client);
+	if (failed)
+		client_error(client, "usage",
+			     "nothing was applied, since a setting could not be staged");
+	else
+		verbs_submit(client, (struct job){ .kind = JOB_SET,
+						   .done = on_committed,
+						   .changes = &client->changes });
+}
+
+void verb_discard(struct client *client, char *rest)
+{
+	unstage(client);
+	client_ok(client);
+}

@@ -1,0 +1,137 @@
+#include "link/flight.h"
+
+#include <string.h>
+
+#include "pcanlin/command.h"
+#include "pcanlin/util.h"
+#include "timer.h"
+
+/* A number whose reply was lost rests this long if others are free, in case the reply is late. */
+#define QUARANTINE SECONDS(2)
+
+static uint8_t take_number(struct flight *flight)
+{
+	uint8_t best = 1;
+
+	for (uint8_t number = 2; number <= PCANLIN_SEQUENCE_MAX; number++)
+		if (flight->number_free_at[number] < flight->number_free_at[best])
+			best = number;
+	flight->number_free_at[best] = INT64_MAX;
+	return best;
+}
+
+struct flight_entry *flight_add(struct flight *flight, const struct request *request,
+				struct link_source *source)
+{
+	struct flight_entry *entry;
+
+	/* Only barriers can fill it, and one of those is as good as another. */
+	if (flight->count < FLIGHT_MAX)
+		flight->count++;
+	entry = &flight->entries[flight->count - 1];
+	*entry = (struct flight_entry){ .request = *request, .source = source };
+	entry->request.frame.sequence = source ? take_number(flight) : 0;
+	return entry;
+}
+
+/*
+ * Settles the entries before end, which got no reply of their own. With an anonymous code for each,
+ * each has its answer. With fewer there is no telling whose they are, which bulk requests can bear:
+ * the counts come out right either way.
+ */
+static void settle_unanswered(struct flight *flight, size_t end)
+{
+	size_t run = end - flight->settled;
+	size_t codes = MIN(flight->anonymous_count, run);
+	bool all_bulk = true;
+
+	for (size_t i = flight->settled; i < end; i++)
+		all_bulk &= flight->entries[i].request.bulk;
+
+	for (size_t i = 0; i < codes && (codes == run || all_bulk); i++) {
+		struct flight_entry *entry = &flight->entries[flight->settled + i];
+
+		entry->reply = (struct pcanlin_frame){
+			.kind = PCANLIN_REPLY,
+			.count = 1,
+			.params = { flight->anonymous[i] },
+		};
+		entry->answered = command_accepts(&entry->request.frame, &entry->reply);
+	}
+	flight->anonymous_count -= codes;
+	memmove(flight->anonymous, flight->anonymous + codes, flight->anonymous_count);
+	flight->settled = end;
+}
+
+/* Codes that the remaining entries cannot account for answered noise on the line. */
+static void forget_unclaimed(struct flight *flight)
+{
+	size_t reach = flight->anonymous_reach - MIN(flight->anonymous_reach, flight->settled);
+
+	flight->anonymous_count = MIN(flight->anonymous_count, reach);
+}
+
+static enum flight_match hold_anonymous(struct flight *flight, uint8_t code)
+{
+	size_t open = flight->count - flight->settled;
+
+	if (flight->anonymous_count >= open)
+		return FLIGHT_STRAY;
+	flight->anonymous[flight->anonymous_count++] = code;
+	flight->anonymous_reach = flight->count;
+
+	/* Noise can cause an error, but not an OK. */
+	if (code != PCANLIN_OK || flight->anonymous_count < open)
+		return FLIGHT_ANONYMOUS;
+	settle_unanswered(flight, flight->count);
+	return FLIGHT_MATCHED;
+}
+
+enum flight_match flight_match(struct flight *flight, const struct pcanlin_frame *reply)
+{
+	if (!reply->sequence && reply->count == 1)
+		return hold_anonymous(flight, reply->params[0]);
+
+	/* From the newest, so that a barrier's reply settles all copies of the barrier. */
+	for (size_t i = flight->count; i-- > flight->settled;) {
+		struct flight_entry *entry = &flight->entries[i];
+
+		if (entry->request.frame.sequence != reply->sequence ||
+		    !command_accepts(&entry->request.frame, reply))
+			continue;
+		/* With a full window, a doubled reply finds its number in use again. */
+		if (reply->sequence && reply->sequence == flight->last_answered &&
+		    i > flight->settled + flight->anonymous_count && i == flight->count - 1)
+			break;
+
+		settle_unanswered(flight, i);
+		entry->answered = true;
+		entry->reply = *reply;
+		flight->settled++;
+		flight->last_answered = reply->sequence;
+		forget_unclaimed(flight);
+		return FLIGHT_MATCHED;
+	}
+	return FLIGHT_STRAY;
+}
+
+void flight_give_up(struct flight *flight)
+{
+	settle_unanswered(flight, flight->count);
+	flight->anonymous_count = 0;
+}
+
+bool flight_take(struct flight *flight, struct flight_entry *entry, int64_t now)
+{
+	if (!flight->settled)
+		return false;
+	*entry = flight->entries[0];
+	flight->settled--;
+	flight->count--;
+	if (flight->anonymous_reach)
+		flight->anonymous_reach--;
+	memmove(flight->entries, flight->entries + 1, flight->count * sizeof(*entry));
+	flight->number_free_at[entry->request.frame.sequence] =
+		now + (entry->answered ? 0 : QUARANTINE);
+	return true;
+}

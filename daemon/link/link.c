@@ -1,0 +1,360 @@
+#include "link/link.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "pcanlin/command.h"
+#include "pcanlin/util.h"
+
+/* The wait for an answer before a barrier is sent, on top of what has been measured */
+#define OVERDUE	    MS(60)
+#define OVERDUE_MAX MS(500)
+
+#define BARRIER_WAIT MS(250)
+#define BARRIERS_MAX 3
+
+/* An answer may have to queue behind forwarded frames for this long. */
+#define CROWDED_WAIT SECONDS(5)
+
+/* The silences of enum pcanlin_silence. A USB adapter may hold bytes back for 16 ms. */
+#define PAUSE_MIN MS(2)
+#define PAUSE_MAX MS(25)
+#define IDLE	  MS(100)
+
+#define ACK_SIZE 4
+
+static void trace(struct link *link, enum pcanlin_direction direction,
+		  const struct pcanlin_item *item, const struct pcanlin_frame *request)
+{
+	if (link->tracer)
+		link->tracer->item(link->tracer, direction, item, request);
+}
+
+static void note_progress(struct link *link, int64_t now)
+{
+	link->progress_at = now;
+	link->forwarded_before = link->forwarded_bytes;
+	link->barriers_sent = 0;
+}
+
+bool link_is_crowded(const struct link *link)
+{
+	int64_t busy = tty_line_time(&link->tty, link->forwarded_bytes - link->forwarded_before);
+	int64_t waited = time_now() - link->progress_at;
+
+	return waited < CROWDED_WAIT && 2 * busy > waited;
+}
+
+static void write_bytes(struct link *link, const uint8_t *bytes, size_t size, int64_t now)
+{
+	link->line_free_at = MAX(link->line_free_at, now) + tty_line_time(&link->tty, size);
+	link->bytes[PCANLIN_TO_MODULE] += size;
+	tty_write(&link->tty, bytes, size);
+}
+
+static void write_request(struct link *link, const struct request *request,
+			  struct link_source *source, int64_t now)
+{
+	struct flight_entry *entry = flight_add(&link->flight, request, source);
+	uint8_t bytes[PCANLIN_FRAME_MAX];
+	struct pcanlin_item item = { .bytes = bytes, .frame = entry->request.frame };
+
+	item.size = pcanlin_encode(&item.frame, bytes, sizeof(bytes));
+	if (link->flight.count == 1)
+		note_progress(link, now);
+	if (request->bulk)
+		window_note_request(&link->window, tty_line_time(&link->tty, item.size));
+	write_bytes(link, bytes, item.size, now);
+	entry->size = item.size;
+	entry->written_at = now;
+	entry->arrives_at = link->line_free_at;
+	trace(link, PCANLIN_TO_MODULE, &item, NULL);
+}
+
+void link_send_filler(struct link *link)
+{
+	uint8_t filler[PCANLIN_FRAME_MAX - 1];
+
+	memset(filler, 0xFF, sizeof(filler));
+	write_bytes(link, filler, sizeof(filler), time_now());
+}
+
+static int64_t reply_deadline(const struct link *link)
+{
+	const struct flight *flight = &link->flight;
+	const struct flight_entry *oldest = &flight->entries[0];
+	const struct flight_entry *newest = &flight->entries[flight->count - 1];
+	int64_t answer = tty_line_time(&link->tty, PCANLIN_FRAME_MAX);
+	int64_t start = MAX(link->progress_at, oldest->arrives_at) + answer;
+
+	if (oldest->request.optional)
+		return start + oldest->request.patience;
+	if (flight_has_barrier(flight))
+		return MAX(link->progress_at, newest->arrives_at) + answer + BARRIER_WAIT;
+	/* Each has had an error, it seems. A barrier will show whether they were meant. */
+	if (flight->anonymous_count >= flight->count)
+		return link->progress_at;
+	return start + oldest->request.patience +
+	       MIN(OVERDUE + 3 * link->window.delay, OVERDUE_MAX);
+}
+
+static bool has_room(const struct link *link, int64_t now)
+{
+	const struct flight *flight = &link->flight;
+
+	return !flight->count || (flight->count < window_size(&link->window, now) &&
+				  !flight_has_barrier(flight) && !flight->entries[0].request.alone);
+}
+
+static bool send_next(struct link *link, int64_t now)
+{
+	struct request first = { 0 };
+
+	/* Nothing slips in ahead of a request of the first source that has to go alone. */
+	if (link->sources[0]->peek(link->sources[0], &first) && first.alone)
+		link->turn = 0;
+
+	for (size_t i = 0; i < link->source_count; i++) {
+		size_t index = (link->turn + i) % link->source_count;
+		struct link_source *source = link->sources[index];
+		struct request request = { 0 };
+
+		if (!source->peek(source, &request))
+			continue;
+		if (request.alone && link->flight.count)
+			return false;
+		link->turn = index + 1;
+		write_request(link, &request, source, now);
+		source->sent(source);
+		return true;
+	}
+	return false;
+}
+
+void link_pump(struct link *link)
+{
+	int64_t now = time_now();
+
+	if (link->dispatching || !tty_is_open(&link->tty))
+		return;
+	while (has_room(link, now) && send_next(link, now))
+		continue;
+	if (link->flight.count)
+		timer_start(&link->reply_timer, reply_deadline(link) - now);
+	else
+		timer_stop(&link->reply_timer);
+}
+
+static void end_settled(struct link *link)
+{
+	struct flight_entry entry;
+
+	while (flight_take(&link->flight, &entry, time_now())) {
+		if (!entry.source) {
+			link->barrier_round += entry.answered;
+			continue;
+		}
+		if (!entry.answered && !entry.request.optional)
+			link->ops->reply_lost(link);
+		entry.source->ended(entry.source, entry.answered ? &entry.reply : NULL);
+	}
+}
+
+void link_abort(struct link *link)
+{
+	bool was_dispatching = link->dispatching;
+
+	link->dispatching = true;
+	flight_give_up(&link->flight);
+	end_settled(link);
+	link->dispatching = was_dispatching;
+	timer_stop(&link->reply_timer);
+}
+
+/* Two reads with answers of different sizes take turns, so a late answer fits no later barrier. */
+static void send_barrier(struct link *link)
+{
+	uint8_t code = link->barrier_round % 2 ? CMD_SERIAL_GET_ERRORS : CMD_SERIAL_GET_BAUD;
+	struct request barrier = { .frame = command_request(code, 0, 0) };
+
+	/* If a request was cut short, the module has taken the last barrier for the rest of it. */
+	if (link->barriers_sent++)
+		link_send_filler(link);
+	write_request(link, &barrier, NULL, time_now());
+}
+
+static void on_reply_timeout(struct timer *timer)
+{
+	struct link *link = container_of(timer, struct link, reply_timer);
+
+	/* It may be the daemon that was held up, with the answer waiting in the port. */
+	if (tty_poll(&link->tty) && (!link->flight.count || time_now() < reply_deadline(link)))
+		return;
+
+	if (link->flight.entries[0].request.optional)
+		link_abort(link);
+	else if (link->barriers_sent >= BARRIERS_MAX && !link_is_crowded(link))
+		link->ops->silent(link);
+	else
+		send_barrier(link);
+	link_pump(link);
+}
+
+static void measure(struct link *link, const struct flight_entry *entry, int64_t now)
+{
+	int64_t longer = tty_line_time(&link->tty, entry->reply.count + 3U - ACK_SIZE);
+	size_t unanswered = 0;
+
+	if (entry->source && !entry->request.patience)
+		window_measure(&link->window, now - entry->arrives_at - longer,
+			       now - entry->written_at);
+
+	/* A pty, or a line that runs a little fast, is ahead of the reckoning. */
+	for (size_t i = link->flight.settled; i < link->flight.count; i++)
+		unanswered += link->flight.entries[i].size;
+	link->line_free_at = MIN(link->line_free_at, now + tty_line_time(&link->tty, unanswered));
+}
+
+static void take_reply(struct link *link, const struct pcanlin_item *item)
+{
+	unsigned int in_flight = link->flight.count;
+	enum flight_match match = flight_match(&link->flight, &item->frame);
+	const struct flight_entry *entry = NULL;
+	int64_t now = time_now();
+
+	if (match == FLIGHT_MATCHED) {
+		entry = &link->flight.entries[link->flight.settled - 1];
+		measure(link, entry, now);
+		note_progress(link, now);
+	}
+	trace(link, PCANLIN_TO_HOST, item, entry ? &entry->request.frame : NULL);
+
+	if (match == FLIGHT_STRAY) {
+		link->ops->stray_reply(link);
+	} else if (command_result(&item->frame) == PCANLIN_OVERRUN) {
+		window_overrun(&link->window, in_flight, now);
+		link->ops->overrun(link);
+	}
+	end_settled(link);
+}
+
+static void take_item(struct link *link, const struct pcanlin_item *item)
+{
+	bool continues = link->in_damage && item->bytes[0] != PCANLIN_STX;
+
+	link->in_damage = item->damaged;
+	if (!item->damaged && item->frame.kind == PCANLIN_REPLY) {
+		take_reply(link, item);
+		return;
+	}
+	trace(link, PCANLIN_TO_HOST, item, NULL);
+	if (item->damaged) {
+		link->ops->damaged(link, item->bytes, item->size, !continues);
+	} else {
+		link->forwarded_bytes += item->size;
+		link->ops->forwarded(link, &item->frame);
+	}
+}
+
+/* A pause must outlast the gaps that the adapter makes, and those are part of the delay. */
+static int64_t pause_time(const struct link *link)
+{
+	return tty_line_time(&link->tty, ACK_SIZE) + MIN(PAUSE_MIN + link->window.delay, PAUSE_MAX);
+}
+
+static void decode(struct link *link, enum pcanlin_silence silence)
+{
+	struct pcanlin_item item;
+
+	link->dispatching = true;
+	while (pcanlin_decoder_next(link->decoder, silence, &item))
+		take_item(link, &item);
+	link->dispatching = false;
+
+	link->next_silence = silence == PCANLIN_BUSY ? PCANLIN_PAUSED : PCANLIN_IDLE;
+	if (pcanlin_decoder_held(link->decoder))
+		timer_start(&link->silence_timer,
+			    silence == PCANLIN_BUSY ? pause_time(link) : IDLE);
+	else
+		timer_stop(&link->silence_timer);
+	link_pump(link);
+}
+
+static void on_silence(struct timer *timer)
+{
+	struct link *link = container_of(timer, struct link, silence_timer);
+
+	if (!tty_poll(&link->tty))
+		decode(link, link->next_silence);
+}
+
+static void on_received(struct tty *tty, const uint8_t *bytes, size_t size)
+{
+	struct link *link = container_of(tty, struct link, tty);
+
+	link->bytes[PCANLIN_TO_HOST] += size;
+	pcanlin_decoder_push(link->decoder, bytes, size);
+	decode(link, PCANLIN_BUSY);
+}
+
+static void on_hung_up(struct tty *tty, int error)
+{
+	struct link *link = container_of(tty, struct link, tty);
+
+	/* Nothing will follow the bytes that are held. */
+	decode(link, PCANLIN_IDLE);
+	if (tty_is_open(tty))
+		link->ops->hung_up(link, error);
+}
+
+static void forget_line(struct link *link)
+{
+	pcanlin_decoder_reset(link->decoder);
+	timer_stop(&link->silence_timer);
+	link->line_free_at = 0;
+}
+
+int link_open(struct link *link, const char *path, unsigned int baud)
+{
+	return tty_open(&link->tty, path, baud);
+}
+
+int link_set_baud(struct link *link, unsigned int baud)
+{
+	forget_line(link);
+	return tty_set_baud(&link->tty, baud);
+}
+
+void link_close(struct link *link)
+{
+	tty_close(&link->tty);
+	forget_line(link);
+	link_abort(link);
+}
+
+void link_add_source(struct link *link, struct link_source *source)
+{
+	link->sources[link->source_count++] = source;
+}
+
+int link_init(struct link *link, struct event_base *base, const struct link_ops *ops)
+{
+	*link = (struct link){
+		.ops = ops,
+		.tty = { .port.fd = -1,
+			 .base = base,
+			 .received = on_received,
+			 .hung_up = on_hung_up },
+		.decoder = pcanlin_decoder_new(PCANLIN_TO_HOST),
+	};
+	timer_init(&link->silence_timer, base, on_silence);
+	timer_init(&link->reply_timer, base, on_reply_timeout);
+	window_reset(&link->window);
+	return link->decoder ? 0 : -ENOMEM;
+}
+
+void link_finish(struct link *link)
+{
+	link_close(link);
+	pcanlin_decoder_free(link->decoder);
+}

@@ -1,0 +1,93 @@
+/*
+ * The conversation with the module: framing, sequence numbers, the window and time-outs.
+ *
+ * The link keeps no queue. It asks its sources in turn for a request whenever the window has room,
+ * tells each how its requests ended, in order, and never sends one twice.
+ */
+#pragma once
+
+#include "link/flight.h"
+#include "link/tty.h"
+#include "link/window.h"
+
+#define LINK_SOURCES_MAX 3
+
+struct link;
+
+struct link_source {
+	/* Gives the next request without giving it up. */
+	bool (*peek)(struct link_source *source, struct request *request);
+	/* That request has been written. */
+	void (*sent)(struct link_source *source);
+	/* The oldest request has ended. reply is NULL if it was lost. */
+	void (*ended)(struct link_source *source, const struct pcanlin_frame *reply);
+};
+
+struct link_ops {
+	void (*forwarded)(struct link *link, const struct pcanlin_frame *frame);
+	/* starts_frame tells the remains of another frame from more of the same. */
+	void (*damaged)(struct link *link, const uint8_t *bytes, size_t size, bool starts_frame);
+	void (*stray_reply)(struct link *link);
+	void (*reply_lost)(struct link *link);
+	void (*overrun)(struct link *link);
+	/* Three probes in a row went unanswered. It must call link_abort(). */
+	void (*silent)(struct link *link);
+	/* It must call link_close(). */
+	void (*hung_up)(struct link *link, int error);
+};
+
+/* Sees all traffic. request is the one that a reply answers, or NULL. */
+struct link_tracer {
+	void (*item)(struct link_tracer *tracer, enum pcanlin_direction direction,
+		     const struct pcanlin_item *item, const struct pcanlin_frame *request);
+};
+
+struct link {
+	const struct link_ops *ops;
+	struct link_tracer *tracer;
+	struct tty tty;
+
+	struct pcanlin_decoder *decoder;
+	struct timer silence_timer;
+	enum pcanlin_silence next_silence;
+	bool in_damage;
+
+	struct link_source *sources[LINK_SOURCES_MAX];
+	size_t source_count, turn;
+	bool dispatching;
+
+	struct flight flight;
+	struct window window;
+	int64_t line_free_at;
+
+	struct timer reply_timer;
+	int64_t progress_at; /* when a request was last answered, or written to an idle line */
+	uint64_t forwarded_before;  /* forwarded_bytes at that time */
+	unsigned int barriers_sent; /* since then */
+	unsigned int barrier_round;
+
+	uint64_t bytes[2]; /* by enum pcanlin_direction */
+	uint64_t forwarded_bytes;
+};
+
+/* Fails with -ENOMEM. */
+int link_init(struct link *link, struct event_base *base, const struct link_ops *ops);
+void link_finish(struct link *link);
+void link_add_source(struct link *link, struct link_source *source);
+
+/* Both fail with a negative errno. The rate may only change while nothing is in flight. */
+int link_open(struct link *link, const char *path, unsigned int baud);
+int link_set_baud(struct link *link, unsigned int baud);
+
+/* Ends all requests in flight as lost. link_close() does that too. */
+void link_abort(struct link *link);
+void link_close(struct link *link);
+
+/* A source has something new. */
+void link_pump(struct link *link);
+
+/* Sends enough filler to end any partial command that the module may be waiting to finish. */
+void link_send_filler(struct link *link);
+
+/* Whether the module has spent most of the time since its last answer on forwarding frames. */
+bool link_is_crowded(const struct link *link);

@@ -1,0 +1,193 @@
+/* pcanlind: puts the parts together, and runs the loop. */
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "bus/netdev.h"
+#include "config.h"
+#include "control/control.h"
+#include "control/listener.h"
+#include "notify.h"
+
+#define EXIT_USAGE 2
+
+static const int signals[] = { SIGTERM, SIGINT, SIGHUP };
+static const enum setting_index interfaces[] = { KEY_BRIDGE_CAN, KEY_BRIDGE_LIN };
+
+struct daemon {
+	struct options options;
+	struct settings config;
+	struct event_base *base;
+	struct event signals[ARRAY_SIZE(signals)];
+	struct bridge bridge;
+	struct control control;
+	struct notify notify;
+};
+
+static void on_module_changed(struct module *module)
+{
+	struct daemon *daemon = container_of(module, struct daemon, bridge.module);
+	struct why status, warning;
+
+	bridge_log_warnings(&daemon->bridge);
+	if (module_is_up(module))
+		why_set(&status, 0, "link up: %s at %u baud",
+			module->wanted.text[KEY_BRIDGE_DEVICE], module->link.tty.baud);
+	else
+		why_set(&status, 0, "link down: %s", module->reason.text);
+	for (size_t i = 0; i < WARNING_COUNT; i++)
+		if (bridge_warning(&daemon->bridge, i, &warning))
+			text_append(status.text, sizeof(status.text), "; %s", warning.text);
+	notify_status(&daemon->notify, status.text);
+
+	if (module->state == MODULE_STOPPED)
+		event_base_loopexit(daemon->base, NULL);
+}
+
+static void reload(struct daemon *daemon)
+{
+	char name[KEY_NAME_SIZE];
+	struct settings config;
+	struct why why;
+
+	if (config_load(&config, &daemon->options, &why)) {
+		log_error("keeping the old configuration: %s", why.text);
+		return;
+	}
+	for (struct key key = { 0, 0 }; key.index < BRIDGE_TEXT_COUNT; key.index++) {
+		if (!settings_agree(&config, &daemon->config, key))
+			log_warning("the new %s takes a restart", key_name(key, name));
+		settings_copy(&config, &daemon->config, key);
+	}
+	log_info("the configuration is reloaded");
+	module_reconfigure(&daemon->bridge.module, &config);
+}
+
+static void on_signal(evutil_socket_t number, short what, void *data)
+{
+	struct daemon *daemon = data;
+
+	if (number != SIGHUP) {
+		notify_stopping();
+		module_stop(&daemon->bridge.module);
+	} else if (!daemon->bridge.module.stopping) {
+		notify_reloading();
+		reload(daemon);
+		notify_ready();
+	}
+}
+
+static int serve(struct daemon *daemon, int listener, struct why *why)
+{
+	int error = bridge_open(&daemon->bridge, daemon->base, daemon->options.name,
+				&daemon->config, why);
+
+	if (!error) {
+		for (size_t i = 0; i < ARRAY_SIZE(signals); i++) {
+			evsignal_assign(&daemon->signals[i], daemon->base, signals[i], on_signal,
+					daemon);
+			evsignal_add(&daemon->signals[i], NULL);
+		}
+		control_start(&daemon->control, daemon->base, listener, &daemon->bridge);
+		daemon->bridge.module.changed = on_module_changed;
+		module_start(&daemon->bridge.module);
+		notify_start(&daemon->notify, daemon->base);
+
+		event_base_dispatch(daemon->base);
+
+		notify_finish(&daemon->notify);
+		control_stop(&daemon->control);
+	}
+	bridge_close(&daemon->bridge);
+	return error;
+}
+
+/* LIN frames are paced to fractions of a millisecond, and libevent's usual clock ticks in 4. */
+static struct event_base *new_base(void)
+{
+	struct event_config *config = event_config_new();
+	struct event_base *base = NULL;
+
+	if (config) {
+		event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER |
+						      EVENT_BASE_FLAG_NOLOCK |
+						      EVENT_BASE_FLAG_NO_CACHE_TIME);
+		base = event_base_new_with_config(config);
+		event_config_free(config);
+	}
+	return base;
+}
+
+static bool has_interface(const struct daemon *daemon, size_t i)
+{
+	return strcmp(daemon->config.text[interfaces[i]], "none") != 0;
+}
+
+static int run(struct daemon *daemon, struct why *why)
+{
+	const char *socket = daemon->config.text[KEY_BRIDGE_SOCKET];
+	int listener, error = 0;
+
+	if (!settings_has(&daemon->config, KEY(BRIDGE_DEVICE)))
+		return why_set(why, -EINVAL, "no serial port is named (use -d, or bridge.device)");
+	listener = listener_open(socket, why);
+	if (listener < 0)
+		return listener;
+
+	/* The claims last as long as the process. */
+	for (size_t i = 0; i < ARRAY_SIZE(interfaces) && error >= 0; i++)
+		if (has_interface(daemon, i))
+			error = listener_claim(daemon->options.name,
+					       daemon->config.text[interfaces[i]], why);
+	if (error < 0)
+		goto close_listener;
+
+	daemon->base = new_base();
+	if (!daemon->base) {
+		error = why_set(why, -ENOMEM, "cannot set up the event loop");
+		goto close_listener;
+	}
+	error = serve(daemon, listener, why);
+	event_base_free(daemon->base);
+close_listener:
+	listener_close(listener, socket);
+	return error;
+}
+
+static int act(struct daemon *daemon, struct why *why)
+{
+	int error = config_load(&daemon->config, &daemon->options, why);
+
+	if (error)
+		return error;
+	if (daemon->options.action == ACTION_RUN)
+		return run(daemon, why);
+	if (daemon->options.action == ACTION_CHECK &&
+	    !settings_has(&daemon->config, KEY(BRIDGE_DEVICE)))
+		log_warning("no serial port is named, so a start will need -d");
+	for (size_t i = 0; i < ARRAY_SIZE(interfaces) && !error; i++)
+		if (daemon->options.action == ACTION_SET_UP && has_interface(daemon, i))
+			error = netdev_ensure(daemon->config.text[interfaces[i]], why);
+	return error;
+}
+
+int main(int argc, char **argv)
+{
+	static struct daemon daemon;
+	struct why why;
+	int error = options_parse(&daemon.options, argc, argv, &why);
+
+	signal(SIGPIPE, SIG_IGN);
+	log_init(daemon.options.verbose);
+	if (error) {
+		log_error("%s; see pcanlind --help", why.text);
+		return EXIT_USAGE;
+	}
+	if (daemon.options.action != ACTION_NONE && act(&daemon, &why)) {
+		log_error("%s", why.text);
+		return EXIT_FAILURE;
+	}
+	return EXIT_SUCCESS;
+}

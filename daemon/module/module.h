@@ -1,0 +1,132 @@
+/* The module as the bridge keeps it: found, set up as wanted, watched, and handed back at exit. */
+#pragma once
+
+#include "link/link.h"
+#include "log.h"
+#include "module/job.h"
+#include "module/owner.h"
+#include "module/runner.h"
+#include "pcanlin/picture.h"
+
+#define VERSION_SIZE (4 * PCANLIN_PARAMS_MAX + 1)
+
+/*
+ * NO_PORT -> SEARCHING -> STARTING -> UP -> RELEASING -> STOPPED
+ *
+ * A hang-up leads back to NO_PORT. Silence, a reboot, and the RELEASING before a reset lead back to
+ * SEARCHING. Once the daemon is stopping, each of those leads to STOPPED.
+ */
+enum module_state {
+	MODULE_NO_PORT,
+	MODULE_SEARCHING,
+	MODULE_STARTING,
+	MODULE_UP,
+	MODULE_RELEASING,
+	MODULE_STOPPED,
+};
+
+/* What a bus needs to hear from the module. */
+struct module_bus {
+	void (*forwarded)(struct module_bus *bus, const struct pcanlin_frame *frame);
+	void (*link_changed)(struct module_bus *bus);
+	void (*initialised)(struct module_bus *bus); /* for CAN only */
+};
+
+enum serial_event {
+	SERIAL_DAMAGED,
+	SERIAL_DAMAGED_BYTES,
+	SERIAL_STRAY_REPLIES,
+	SERIAL_LOST_REPLIES,
+	SERIAL_OVERRUNS,
+	SERIAL_UNKNOWN_MESSAGES,
+	SERIAL_LINK_LOSSES,
+	SERIAL_REBOOTS,
+	SERIAL_EVENTS,
+};
+
+struct search {
+	unsigned int attempt;
+	uint32_t first_baud;
+	unsigned int failed_raises;
+};
+
+struct health {
+	struct timer timer;
+	struct job job;
+	bool queued;
+	bool suspicious;	      /* a reply was lost, so the next probe holds frames back */
+	uint64_t at_boot[REG_COUNT];  /* what a reboot would bring back, as far as is known */
+	uint64_t expected[REG_COUNT]; /* what the registers held when the last change was done */
+	unsigned int turn;
+	size_t banner_matched;
+
+	int64_t sampled_at;
+	uint64_t sampled_bytes[2];
+	unsigned int load[2]; /* in percent, by enum pcanlin_direction */
+};
+
+struct module {
+	struct link link;
+	struct module_bus *buses[PCANLIN_SOURCE_MODULE + 1];
+	void (*changed)(struct module *module); /* the state, or anything that status shows */
+
+	enum module_state state;
+	struct why reason; /* for any state but UP */
+	struct why logged; /* the last reason in the log */
+	bool stopping;
+	struct timer timer; /* for the next try at the port, or the limit of the exit */
+	struct timer restart_timer;
+
+	struct settings config;
+	struct settings wanted;
+	uint64_t pinned;      /* the IDs whose length was set by key */
+	struct settings lent; /* the real values of what JOB_BORROW changed */
+	struct owner owner;
+
+	struct picture picture;
+	uint64_t unreadable; /* registers that this firmware lacks */
+	char hardware[VERSION_SIZE], firmware[VERSION_SIZE];
+	struct why refusal; /* of a wanted setting at bring-up; empty if there was none */
+
+	struct runner runner;
+	struct job bring_up_job, reload_job, release_job;
+	bool reload_due, reload_queued;
+	struct job *restarting; /* a reset that waits for the link to come back */
+	struct search search;
+	struct health health;
+
+	uint64_t events[SERIAL_EVENTS];
+	struct fault faults[SERIAL_EVENTS];
+};
+
+/* Fails with -ENOMEM. config names every bridge key. */
+int module_init(struct module *module, struct event_base *base, const struct settings *config);
+void module_finish(struct module *module);
+
+void module_attach(struct module *module, enum pcanlin_source which, struct module_bus *bus,
+		   struct link_source *source);
+
+void module_start(struct module *module);
+
+/* Finishes the running job, undoes the overrides, and reaches MODULE_STOPPED within seconds. */
+void module_stop(struct module *module);
+
+/* Applies what differs in a new configuration. What was set since the start stays otherwise. */
+void module_reconfigure(struct module *module, const struct settings *config);
+
+/* Queues a job. Its done() may run before this returns. */
+void module_submit(struct module *module, struct job *job);
+
+/* All settings as the user sees them: the bridge's own, and the module's without the overrides. */
+void module_view(const struct module *module, struct settings *view);
+
+static inline bool module_is_up(const struct module *module)
+{
+	return module->state == MODULE_UP;
+}
+
+/* What the module holds now. Valid while it is up. */
+static inline uint32_t module_get(const struct module *module, struct key key)
+{
+	return settings_get(&module->picture.known, key);
+}

@@ -1,0 +1,130 @@
+/* The steps that put the bridge's baud rate and forward bits into the module, and take them out. */
+#include <errno.h>
+#include <string.h>
+
+#include "module/steps.h"
+#include "pcanlin/command.h"
+
+/* The answer may come at either rate or not at all, and an adapter may still hold the command. */
+#define SWITCH_WAIT MS(50)
+
+#define FAILED_RAISES_MAX 3
+
+static const enum reg overridden[] = { REG_SERIAL_BAUD, REG_CAN_FORWARD, REG_LIN_FORWARD };
+
+void overrides_apply(const struct module *module, struct settings *goal)
+{
+	goal->value[REG_SERIAL_BAUD] = module->link.tty.baud;
+	goal->value[REG_CAN_FORWARD] |= OVERRIDE_FORWARD;
+	goal->value[REG_LIN_FORWARD] |= OVERRIDE_FORWARD;
+}
+
+/* Gives the module the line's next rate, which step_switch_line() then puts to use. */
+static int set_next_line(struct module *module, uint32_t baud)
+{
+	struct runner *runner = &module->runner;
+
+	if (runner->outcome == OUTCOME_REFUSED && runner->job->kind == JOB_BRING_UP) {
+		runner_refused(runner);
+		log_warning("bridge.baud: %s", runner->job->why.text);
+		baud = module->link.tty.baud;
+	}
+	if (module->owner.bridge_next_line != baud) {
+		module->owner.bridge_next_line = baud;
+		owner_save(&module->owner);
+	}
+	if (baud == module->link.tty.baud)
+		return STEP_NEXT;
+	return runner_ask(runner, command_request(CMD_SERIAL_SET_BAUD, 2, baud));
+}
+
+int step_set_working_baud(struct module *module, struct job *job)
+{
+	uint32_t baud = settings_get(&module->wanted, KEY(BRIDGE_BAUD));
+
+	/* A line that does not work at the higher rate is better used at the lower. */
+	if (module->search.failed_raises >= FAILED_RAISES_MAX)
+		return set_next_line(module, module->link.tty.baud);
+	return set_next_line(module, baud ? baud : module->owner.line);
+}
+
+int step_set_owner_line(struct module *module, struct job *job)
+{
+	return set_next_line(module, module->owner.line);
+}
+
+int step_switch_line(struct module *module, struct job *job)
+{
+	struct runner *runner = &module->runner;
+	struct owner *owner = &module->owner;
+	uint32_t baud = owner->bridge_next_line;
+	int error;
+
+	if (runner->outcome == OUTCOME_REFUSED)
+		return runner_refused(runner);
+	if (baud != module->link.tty.baud &&
+	    (runner->outcome == OUTCOME_NONE || runner->outcome == OUTCOME_DAMAGED))
+		return runner_send(runner, (struct request){
+						   .frame = command_request(CMD_SERIAL_INIT, 0, 0),
+						   .alone = true,
+						   .optional = true,
+						   .patience = SWITCH_WAIT,
+					   });
+
+	if (baud != module->link.tty.baud) {
+		module->search.failed_raises++;
+		error = link_set_baud(&module->link, baud);
+		if (error)
+			return why_set(&job->why, -ENOLINK, "cannot set the port to %u baud: %s",
+				       baud, strerror(-error));
+		runner->index = 1;
+		runner->outcome = OUTCOME_NONE;
+	}
+	if (!runner->index)
+		return STEP_NEXT;
+
+	/* Only an answer at the new rate shows that the module came along. */
+	if (runner->outcome != OUTCOME_DONE)
+		return runner_send(runner, (struct request){
+						   .frame = reg_read_request(REG_SERIAL_BAUD),
+						   .alone = true,
+					   });
+	module->search.failed_raises = 0;
+	owner->bridge_line = baud;
+	owner_save(owner);
+	return STEP_NEXT;
+}
+
+/* Writes the three registers as values has them. No initialisation follows, so the line stays. */
+static int write_registers(struct module *module, const struct settings *values)
+{
+	const struct picture *picture = &module->picture;
+
+	if (module->runner.outcome == OUTCOME_REFUSED)
+		return runner_refused(&module->runner);
+	for (size_t i = 0; i < ARRAY_SIZE(overridden); i++) {
+		enum reg reg = overridden[i];
+		struct request request = { .frame = reg_write_request(reg, 0, values->value[reg]) };
+
+		if (picture->stale & BIT(reg) || picture->known.value[reg] != values->value[reg])
+			return runner_send(&module->runner, request);
+	}
+	return STEP_NEXT;
+}
+
+int step_write_owner_values(struct module *module, struct job *job)
+{
+	struct settings values = { 0 };
+
+	owner_show(&module->owner, &values);
+	return write_registers(module, &values);
+}
+
+int step_write_overrides(struct module *module, struct job *job)
+{
+	struct settings values = { 0 };
+
+	owner_show(&module->owner, &values);
+	overrides_apply(module, &values);
+	return write_registers(module, &values);
+}

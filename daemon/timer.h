@@ -1,0 +1,25 @@
+/* Time, in microseconds of the monotonic clock, and one-shot timers on the event loop. */
+#pragma once
+
+#include <event2/event.h>
+#include <event2/event_struct.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#define MS(n)	   (INT64_C(1000) * (n))
+#define SECONDS(n) (MS(1000) * (n))
+
+/* Lives inside its owner, which the callback finds with container_of(). */
+struct timer {
+	struct event event;
+	void (*expired)(struct timer *timer);
+};
+
+int64_t time_now(void);
+
+void timer_init(struct timer *timer, struct event_base *base, void (*expired)(struct timer *timer));
+
+/* Starts the timer, or moves it. A delay of 0 or less means the loop's next turn. */
+void timer_start(struct timer *timer, int64_t delay);
+void timer_stop(struct timer *timer);
+bool timer_is_running(const struct timer *timer);

@@ -1,0 +1,200 @@
+"""Runs pcanlind for a test, and talks to its control socket.
+
+    with Simulator(short_tmp) as sim, Bridge(short_tmp, sim.link, "can.bitrate=250k") as bridge:
+        assert bridge.get("can.bitrate") == "250000"
+        bridge.request("send can 123#0A")
+
+Without vcan=True the daemon has no interfaces, and needs no SocketCAN.
+"""
+
+import itertools
+import os
+import signal
+import socket
+import subprocess
+from pathlib import Path
+
+from support import DEADLINE, program, wait_for
+
+_numbers = itertools.count()
+
+
+class BridgeError(Exception):
+    """An ERR reply."""
+
+    def __init__(self, code, message):
+        super().__init__(f"{code}: {message}")
+        self.code = code
+        self.message = message
+
+
+class Connection:
+    """One client of the control socket."""
+
+    def __init__(self, path):
+        self.socket = socket.socket(socket.AF_UNIX)
+        try:
+            self.socket.connect(str(path))
+        except OSError:
+            self.socket.close()
+            raise
+        self.socket.settimeout(DEADLINE)
+        self._input = self.socket.makefile("r", encoding="utf-8")
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.close()
+
+    def close(self):
+        self._input.close()
+        self.socket.close()
+
+    def send(self, *requests):
+        self.socket.sendall("".join(f"{request}\n" for request in requests).encode())
+
+    def line(self):
+        """The next line, without its newline."""
+        line = self._input.readline()
+        if not line:
+            raise ConnectionError("pcanlind closed the connection")
+        return line.removesuffix("\n")
+
+    def reply(self):
+        """The next reply as a dict of strings. Raises BridgeError for an ERR."""
+        values = {}
+        while (line := self.line()) != "OK":
+            if line.startswith("ERR "):
+                raise BridgeError(*line.split(" ", 2)[1:])
+            key, value = line.split("=", 1)
+            values[key] = value
+        return values
+
+    def request(self, request):
+        self.send(request)
+        return self.reply()
+
+    def frames(self, count):
+        """The next frames of a monitor, such as "123#0A"."""
+        return [self.line().split()[2] for _ in range(count)]
+
+
+class Bridge:
+    """A running daemon with its socket and log in folder. settings are "KEY=VALUE" for -s."""
+
+    def __init__(self, folder, device, *settings, vcan=False, name=None, arguments=(), wait=True):
+        self.name = name or f"t{os.getpid() % 100000}-{next(_numbers)}"
+        self.socket = Path(folder) / f"{self.name}.sock"
+        self.can, self.lin = f"{self.name}-can", f"{self.name}-lin"
+        self.vcan = vcan
+        self._log = Path(folder) / f"{self.name}.log"
+        self.command = [program("pcanlind"), "-n", self.name, "-d", str(device), *arguments]
+        defaults = [f"bridge.socket={self.socket}"]
+        if not vcan:
+            defaults += ["bridge.can=none", "bridge.lin=none"]
+        for setting in [*defaults, *settings]:
+            self.command += ["-s", setting]
+        self.process = None
+        try:
+            self.start(wait)
+        except BaseException:
+            print(self.log())
+            if self.process:
+                self.kill()
+            raise
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        try:
+            if self.process.returncode is None:
+                self.stop()
+        finally:
+            print(self.log())  # pytest shows it after a failure
+            for interface in (self.can, self.lin) if self.vcan else ():
+                subprocess.run(["ip", "link", "delete", interface], stderr=subprocess.DEVNULL)
+
+    def start(self, wait=True):
+        """Starts the daemon, or starts it again. Without wait, only its socket is waited for."""
+        with self._log.open("ab") as log:
+            self.process = subprocess.Popen(self.command, stdin=subprocess.DEVNULL, stderr=log)
+        wait_for(self._answers, "the control socket")
+        if wait:
+            self.wait_link("up")
+
+    def _answers(self):
+        assert self.process.poll() is None, f"pcanlind ended: {self.log()}"
+        try:
+            return self.status()
+        except (FileNotFoundError, ConnectionError):
+            return None
+
+    def stop(self):
+        """SIGTERM, which must lead to a clean exit."""
+        self.process.terminate()
+        self.process.send_signal(signal.SIGCONT)
+        try:
+            status = self.process.wait(DEADLINE)
+        finally:
+            self.kill()
+        assert status == 0, f"pcanlind ended with status {status}"
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def log(self):
+        return self._log.read_text()
+
+    def wait_log(self, text):
+        wait_for(lambda: text in self.log(), f"{text!r} in the log")
+
+    def connect(self):
+        return Connection(self.socket)
+
+    def request(self, request):
+        with self.connect() as connection:
+            return connection.request(request)
+
+    def stream(self, request="monitor"):
+        """A Connection that has begun to stream."""
+        connection = self.connect()
+        connection.request(request)
+        return connection
+
+    def status(self):
+        return self.request("status")
+
+    def get(self, key):
+        return self.request(f"get {key}")[key]
+
+    def counters(self):
+        return {key: int(value) for key, value in self.request("counters").items()}
+
+    def fates(self, bus):
+        """The counters for offered frames that are not 0, such as {"sent": 2, "dropped.fd": 1}."""
+        own = {key.removeprefix(f"bridge.{bus}."): count for key, count in self.counters().items()}
+        return {key: count for key, count in own.items()
+                if count and key.startswith(("sent", "unconfirmed", "dropped."))}
+
+    def wait_fates(self, bus, total, timeout=DEADLINE):
+        """Returns fates(bus) once at least total frames are accounted for."""
+        wait_for(lambda: sum(self.fates(bus).values()) >= total, f"{total} {bus} frames to end",
+                 timeout, 0.1)
+        return self.fates(bus)
+
+    def wait_link(self, state):
+        """Returns the status once the link is "up" or "down"."""
+        def reached():
+            status = self.status()
+            return status["link"] == state and status
+        return wait_for(reached, f"link={state}")
+
+    def ctl(self, *arguments, **options):
+        """Runs pcanlinctl against this daemon, and returns the CompletedProcess."""
+        if "input" not in options:
+            options.setdefault("stdin", subprocess.DEVNULL)
+        return subprocess.run([program("pcanlinctl"), "-S", self.socket, *arguments],
+                              capture_output=True, text=True, timeout=DEADLINE, **options)
