@@ -34,9 +34,10 @@ char *cli_escape(const char *text)
 	return text_escape(cli_need(malloc(size)), size, text, length);
 }
 
-/* A message without a code is a warning. */
-PRINTF(3, 0)
-static void tell(const struct cli *cli, const char *code, const char *format, va_list arguments)
+/* Only a failure has a code. */
+PRINTF(4, 0)
+static void tell(const struct cli *cli, const char *code, const char *prefix, const char *format,
+		 va_list arguments)
 {
 	char text[PATH_MAX + sizeof(struct why)];
 	char *safe;
@@ -44,7 +45,7 @@ static void tell(const struct cli *cli, const char *code, const char *format, va
 	vsnprintf(text, sizeof(text), format, arguments);
 	safe = cli_escape(text);
 	fflush(stdout); /* keeps the order when both streams go to one file */
-	fprintf(stderr, "%s: %s%s\n", cli->program, code ? "" : "warning: ", safe);
+	fprintf(stderr, "%s: %s%s\n", cli->program, prefix, safe);
 	if (code && cli->json)
 		jsonline_print(json_pack("{ssss}", "error", code, "message", safe));
 	free(safe);
@@ -55,7 +56,7 @@ int cli_fail(const struct cli *cli, const char *code, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	tell(cli, code, format, arguments);
+	tell(cli, code, "", format, arguments);
 	va_end(arguments);
 	return CLI_FAILED;
 }
@@ -65,7 +66,7 @@ int cli_usage(const struct cli *cli, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	tell(cli, "usage", format, arguments);
+	tell(cli, "usage", "", format, arguments);
 	va_end(arguments);
 	fprintf(stderr, "Try '%s --help'.\n", cli->program);
 	return CLI_USAGE;
@@ -76,7 +77,16 @@ void cli_warn(const struct cli *cli, const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	tell(cli, NULL, format, arguments);
+	tell(cli, NULL, "warning: ", format, arguments);
+	va_end(arguments);
+}
+
+void cli_note(const struct cli *cli, const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	tell(cli, NULL, "", format, arguments);
 	va_end(arguments);
 }
 

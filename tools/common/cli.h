@@ -36,6 +36,9 @@ int cli_bad_option(const struct cli *cli, int option, char *const *argv);
 
 void cli_warn(const struct cli *cli, const char *format, ...) PRINTF(2, 3);
 
+/* A remark that is neither a failure nor a warning. */
+void cli_note(const struct cli *cli, const char *format, ...) PRINTF(2, 3);
+
 /* Prints "PROGRAM VERSION", or an object with --json. Returns CLI_OK. */
 int cli_version(const struct cli *cli);
 

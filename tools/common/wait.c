@@ -2,11 +2,15 @@
 
 #include <errno.h>
 #include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
 #include <time.h>
 
 #include "pcanlin/util.h"
 
 #define NS_PER_US 1000
+#define LONGEST	  (86400 * US_PER_S)
 
 static volatile sig_atomic_t interrupted;
 
@@ -16,6 +20,26 @@ int64_t wait_now(void)
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
 	return now.tv_sec * US_PER_S + now.tv_nsec / NS_PER_US;
+}
+
+int wait_parse(const char *text, int64_t *time)
+{
+	char *unit;
+	double value = strtod(text, &unit);
+
+	if (unit == text || unit != text + strspn(text, "0123456789."))
+		return -EINVAL;
+	unit += strspn(unit, " ");
+	if (!strcasecmp(unit, "ms"))
+		value *= US_PER_MS;
+	else if (!*unit || !strcasecmp(unit, "s"))
+		value *= US_PER_S;
+	else
+		return -EINVAL;
+	if (value > LONGEST)
+		return -EINVAL;
+	*time = (int64_t)value;
+	return 0;
 }
 
 static void note_interrupt(int number)

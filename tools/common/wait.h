@@ -11,6 +11,9 @@
 
 int64_t wait_now(void);
 
+/* A time of up to a day as people type it: 2, 0.5, 2s or 500ms. Fails with -EINVAL. */
+int wait_parse(const char *text, int64_t *time);
+
 /* From now on the first SIGINT or SIGTERM only sets a flag. A second one ends the program. */
 void wait_catch_interrupt(void);
 bool wait_interrupted(void);

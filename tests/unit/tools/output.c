@@ -100,8 +100,21 @@ START_TEST(an_interrupt_ends_even_a_later_wait)
 	ck_assert_int_eq(wait_fd(-1, 0, WAIT_FOREVER), -EINTR);
 }
 
+START_TEST(a_time_is_in_seconds_unless_it_says_otherwise)
+{
+	static const char *const wrong[] = { "", "-1", "1e3", "0x10", "1,5", "5min", "86401" };
+	int64_t time;
+
+	ck_assert(!wait_parse("0.25", &time) && time == 250000);
+	ck_assert(!wait_parse("2s", &time) && time == 2000000);
+	ck_assert(!wait_parse("30 MS", &time) && time == 30000);
+	for (size_t i = 0; i < ARRAY_SIZE(wrong); i++)
+		ck_assert_int_eq(wait_parse(wrong[i], &time), -EINVAL);
+}
+
 void unit_add_tests(TCase *tests)
 {
+	tcase_add_test(tests, a_time_is_in_seconds_unless_it_says_otherwise);
 	tcase_add_loop_test(tests, a_report_suits_its_reader, 0, ARRAY_SIZE(forms));
 	tcase_add_test(tests, columns_align_by_characters);
 	tcase_add_test(tests, a_failure_is_escaped_and_also_told_in_json);
