@@ -1,0 +1,4 @@
+fuzz_targets += {
+  'capture': [files('capture.c'), common],
+  'unitpkt': [files('unitpkt.c'), unitpkt],
+}

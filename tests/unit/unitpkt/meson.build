@@ -1,0 +1,1 @@
+unit_tests += {'unitpkt': [files('unitpkt.c'), [pcanlin, unitpkt]]}

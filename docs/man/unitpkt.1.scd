@@ -1,0 +1,80 @@
+unitpkt(1)
+
+# NAME
+
+unitpkt - build, explain, send and receive addressed unit packets
+
+# SYNOPSIS
+
+*unitpkt encode --to* _UNIT_ _COMMAND_ [_HEXDATA_]++
+*unitpkt decode* [_FILE_ | _HEX_...]++
+*unitpkt send* _DEVICE_ *--baud* _RATE_ *--to* _UNIT_ _COMMAND_ [_HEXDATA_]++
+*unitpkt listen* _DEVICE_ *--baud* _RATE_
+
+# DESCRIPTION
+
+A unit packet has a size, a command, an address of 8 bytes, data and a CRC.
+_COMMAND_ is 0 to 65535, decimal or hex after *0x*. _HEXDATA_ is 0, 4 or 8
+bytes. The tool has not been tried with a device.
+
+*encode* prints a packet in hex. *decode* explains binary or hex input, by
+default from standard input. It reports each fault with its offset, and goes on
+at the next packet.
+
+*send* sends a packet once and prints the reply, or after a broadcast all replies
+until the time-out. *listen* prints packets as they arrive.
+
+# OPTIONS
+
+*--to* _UNIT_
+	*broadcast*, a name of up to 8 bytes, which is padded with zeros, or *0x*
+	and 16 hex digits.
+
+*--crc* *polynomial*|*printed*
+	CRC-16/CCITT-FALSE, which is the default, or the table printed with the
+	packet's description, two entries of which differ. A CRC that fails under
+	one and passes under the other is reported as such.
+
+*--binary*
+	For *encode*: write raw bytes. For *decode*: the input is raw bytes.
+
+*--hex*
+	For *decode*: the input is hex. By default the content decides.
+
+*-b*, *--baud* _RATE_
+	The line is 8N1, without flow control.
+
+*-t*, *--timeout* _TIME_
+	The whole wait, such as *2*, *2s* or *500ms*. The default is 1 s for
+	*send*, and none for *listen*.
+
+*-c*, *--count* _N_
+	Stop after this many good packets.
+
+*--no-reply*
+	For *send*: end as soon as the packet has left.
+
+*--json*
+	Print one JSON object for each packet or fault.
+
+*-h*, *--help*, *--version*
+	Print a summary, or the version.
+
+# EXIT STATUS
+
+0 for success, and 2 for wrong usage. 1 after a fault or another failure, or when
+the time ran out before a good packet or the *--count* had come.
+
+# EXAMPLES
+
+```
+unitpkt encode --to broadcast 0 00000001
+unitpkt decode --crc printed capture.bin
+unitpkt send /dev/ttyUSB0 --baud 9600 --to PUMP1 7 0000002A
+unitpkt listen /dev/ttyUSB0 --baud 9600 --timeout 10s --json
+```
+
+# SEE ALSO
+
+*pcanlinctl*(1), whose verb *ports* lists the serial ports. The manual's page
+unitpkt.md lists the faults and the assumptions.
