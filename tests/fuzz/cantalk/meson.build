@@ -1,0 +1,1 @@
+fuzz_targets += {'cantalk-image': [files('image.c'), cantalk]}

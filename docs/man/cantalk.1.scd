@@ -1,0 +1,138 @@
+cantalk(1)
+
+# NAME
+
+cantalk - read, write and flash CAN-Talk nodes
+
+# SYNOPSIS
+
+*cantalk* _IFACE_ {*--node* _N_ | *--all*} [_OPTION_]... _VERB_ [_ARGUMENT_]...
+
+# DESCRIPTION
+
+*cantalk* speaks CAN-Talk 1.1, NTI's monitor protocol, on the SocketCAN
+interface _IFACE_. It has been tested against a simulated node only.
+
+Numbers are decimal, or hex after *0x*. A length may end in *k* for 1024 bytes.
+Addresses have 24 bits, and any address and length may be odd. Reads are
+retried. A request that changes a node is never sent twice.
+
+# VERBS
+
+*scan*
+	List the nodes, and whether each heeds broadcasts. It needs no *--node*.
+
+*read* _ADDRESS_ _LENGTH_
+	Print memory as a hex dump.
+
+*write* _ADDRESS_ _HEX_...
+	Write bytes to RAM, in the order given.
+
+*erase* _ADDRESS_ [_LENGTH_]
+	Erase the sector that holds the address. With a length, erase the
+	sectors in which that range is not blank.
+
+*flash* [_ADDRESS_] _FILE_
+	Check an image, download it and read it back. A raw binary needs the
+	address; Intel HEX and S-records carry their own.
+
+*start* _ADDRESS_, *stop*, *reset*
+	Start or stop the program, or reset the node.
+
+*broadcast* *on*|*off*
+	Make the node heed or ignore broadcasts.
+
+*simulate*
+	Be the node _N_ until interrupted, with flash at 0x000000, a protected
+	monitor at 0x0F0000 and RAM from 0x100000 to 0x1FFFFF.
+
+# OPTIONS
+
+*-n*, *--node* _N_
+	The node, 1 to 63. 0 is the broadcast, which changes nothing without
+	*--all*.
+
+*--all*
+	Address every node that heeds broadcasts, and report each.
+
+*-o*, *--output* _FILE_
+	For *read*: save raw bytes, or print them if _FILE_ is *-*. A failed read
+	leaves the file as it was.
+
+*-i*, *--input* _FILE_
+	For *write*: take raw bytes from the file.
+
+*--flash*
+	For *write*: write flash word by word, and read it back.
+
+*--erase*
+	For *flash*: first erase each sector in which the image would land on
+	bytes that are not blank. The rest of such a sector is lost too.
+
+*--sector-size* _BYTES_
+	Erase every sector of this size that the image or range touches, without
+	reading it first.
+
+*--address* _ADDRESS_
+	For *flash*: another way to give the address.
+
+*--format* *binary*|*ihex*|*srec*
+	For *flash*: the format, which is otherwise told from the content.
+
+*--words*
+	Use only the word services.
+
+*--block-size* _BYTES_
+	An even number from 4 to 90. The default is 48.
+
+*-t*, *--timeout* _TIME_
+	The wait for a reply, such as *2*, *2s* or *500ms*. The default is 1 s.
+
+*--erase-timeout* _TIME_
+	The wait for one sector to be erased. The default is 30 s.
+
+*--retries* _N_
+	How often a read is sent again. The default is 2.
+
+*--gap* _TIME_
+	The least time between two frames, for a node that cannot keep up.
+
+*--json*
+	Print one JSON object for each node, and for each failure.
+
+*-h*, *--help*, *--version*
+	Print a summary, or the version.
+
+# OPTIONS OF SIMULATE
+
+*--bitrate* _RATE_
+	Pace the replies as a bus of this rate would. The default is 250k.
+
+*--buffer* _BYTES_, *--sector-size* _BYTES_
+	The sizes of the download buffer (128) and of a sector (4k).
+
+*--words*
+	Be an old monitor, without the block services.
+
+*--fault* _FAULT_
+	*deaf=*_N_ loses the Nth frame to the node. *drop=*_N_ and *repeat=*_N_
+	lose or repeat the Nth frame from it. *stuck=*_ADDRESS_ keeps a flash byte
+	blank. *refuse=*_SERVICE_*:*_RESULT_ answers a service with that result.
+
+# EXIT STATUS
+
+0 if every node succeeded, 1 after a failure, 2 for wrong usage.
+
+# EXAMPLES
+
+```
+cantalk pcl0-can scan
+cantalk pcl0-can --node 5 read 0x123456 1000 -o ram.bin
+cantalk pcl0-can --node 5 flash --erase firmware.hex
+cantalk can0 --all flash 0x8000 table.bin
+```
+
+# SEE ALSO
+
+*pcanlind*(8), *pcanlin-sim*(1), *candump*(1). The manual's page cantalk.md
+lists the JSON keys and the assumptions made about the protocol.

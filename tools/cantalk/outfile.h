@@ -1,0 +1,10 @@
+/* Replaces a file whole or not at all. Functions fail with a negative errno and a message. */
+#pragma once
+
+#include "pcanlin/text.h"
+
+/* Finds out whether the file could be written, before a long job that would be in vain. */
+int outfile_check(const char *path, struct why *why);
+
+/* Keeps an old file's permissions and a symbolic link to it. A device or a pipe is just written. */
+int outfile_write(const char *path, const uint8_t *data, size_t size, struct why *why);
