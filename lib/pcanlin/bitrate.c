@@ -37,14 +37,10 @@ static uint16_t make_btr(int prescaler, int quanta)
 	return 0x4000 | (prescaler - 1) << 8 | (tseg2 - 1) << 4 | (tseg1 - 1);
 }
 
-int bitrate_to_btr(uint32_t rate)
+static int compute_btr(uint32_t rate)
 {
 	long long least = LLONG_MAX;
 	int best = -ERANGE;
-
-	for (size_t i = 0; i < ARRAY_SIZE(listed); i++)
-		if (bitrate_from_btr(listed[i]) == rate)
-			return listed[i];
 
 	for (int prescaler = 1; prescaler <= PRESCALER_MAX; prescaler++) {
 		for (int quanta = QUANTA_MIN; quanta <= 1 + TSEG1_MAX + TSEG2_MAX; quanta++) {
@@ -60,4 +56,14 @@ int bitrate_to_btr(uint32_t rate)
 		}
 	}
 	return best;
+}
+
+int bitrate_to_btr(uint32_t rate)
+{
+	int btr = compute_btr(rate);
+
+	for (size_t i = 0; btr >= 0 && i < ARRAY_SIZE(listed); i++)
+		if (bitrate_from_btr(listed[i]) == bitrate_from_btr(btr))
+			return listed[i];
+	return btr;
 }

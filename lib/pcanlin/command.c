@@ -1,5 +1,6 @@
 #include "pcanlin/command.h"
 
+#include "pcanlin/register.h"
 #include "pcanlin/util.h"
 
 static const struct command commands[UINT8_MAX + 1] = {
@@ -97,6 +98,16 @@ struct pcanlin_frame command_request(uint8_t code, uint8_t count, uint64_t value
 	return request;
 }
 
+/* Such a read gets the ID back, with its value. */
+static bool asks_about_one_id(const struct pcanlin_frame *request)
+{
+	int reg = reg_of_request(request);
+	const struct reg_info *info = reg < 0 ? NULL : reg_info(reg);
+
+	return info && info->id_bits && request->code == info->read &&
+	       request->params[0] == info->one_id;
+}
+
 bool command_accepts(const struct pcanlin_frame *request, const struct pcanlin_frame *reply)
 {
 	const struct command *command = command_find(request->code);
@@ -109,9 +120,7 @@ bool command_accepts(const struct pcanlin_frame *request, const struct pcanlin_f
 	if (request->code == CMD_LIN_GET_DATA || request->code == CMD_GET_HARDWARE ||
 	    request->code == CMD_GET_FIRMWARE)
 		return true;
-	/* The reads with two parameters can ask about a single ID, and get it back with its value.
-	 */
-	if (command->answer_max && command->params_min == 2 && reply->count == 2)
-		return request->params[0] && request->params[1] == reply->params[0];
+	if (asks_about_one_id(request))
+		return reply->count == 2 && reply->params[0] == request->params[1];
 	return reply->count == command->answer_max;
 }

@@ -115,6 +115,8 @@ static void add_values(struct description *description, const struct pcanlin_fra
 	else if (!add_message(description, carrier))
 		add_settings(description, request, carrier);
 
+	if (reg_of_request(request) == REG_LIN_DATA && *description->meaning)
+		ADD(description, " (%s)", params[0] ? "enabled" : "disabled");
 	for (size_t i = 0; i < COUNTER_COUNT; i++) {
 		int value = counter_value(&counters[i], request, carrier);
 

@@ -60,7 +60,9 @@ static struct spelling spell(const char *name)
 
 	for (size_t i = 0; name[i] && i < sizeof(spelling.text) - 1; i++)
 		spelling.text[i] = name[i] == '_' ? '-' : (char)tolower((uint8_t)name[i]);
-	if (strncmp(spelling.text, FRAME_PREFIX, strlen(FRAME_PREFIX)) != 0 || !*id)
+	/* A name that had to be cut keeps its ID, so that it matches no row. */
+	if (strncmp(spelling.text, FRAME_PREFIX, strlen(FRAME_PREFIX)) != 0 || !*id ||
+	    strlen(name) >= sizeof(spelling.text))
 		return spelling;
 
 	digits = (int)strcspn(id, ".");

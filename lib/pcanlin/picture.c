@@ -53,6 +53,19 @@ static void store_one_id(struct picture *picture, enum reg reg, const uint8_t *p
 	picture->known.named[reg] |= mask;
 }
 
+/*
+ * Only the module can tell what it made of any other, which "raw" can send: a boolean of 2, for
+ * one, means on for most registers but off for the bit rate recognition.
+ */
+static bool is_plain_write(const struct reg_info *info, const struct pcanlin_frame *request,
+			   bool one_id)
+{
+	if (one_id)
+		return request->count == 3 && request->params[2] < BIT(info->id_bits);
+	return request->count == info->size + !!info->id_bits &&
+	       (!info->boolean || request->params[0] <= 1);
+}
+
 static void learn_value(struct picture *picture, enum reg reg, const struct pcanlin_frame *request,
 			const struct pcanlin_frame *reply)
 {
@@ -60,10 +73,13 @@ static void learn_value(struct picture *picture, enum reg reg, const struct pcan
 	bool is_read = request->code == info->read;
 	size_t skip = !is_read && info->id_bits ? 1 : 0;
 	const struct pcanlin_frame *from = is_read ? reply : request;
+	bool one_id = info->id_bits && request->params[0] == info->one_id;
 
-	if (from->count <= skip)
+	if (!is_read && !is_plain_write(info, request, one_id)) {
+		picture_doubt(picture, request);
 		return;
-	if (info->id_bits && request->params[0] == info->one_id)
+	}
+	if (one_id)
 		store_one_id(picture, reg, from->params + skip);
 	else
 		store(picture, reg, get_le(from->params + skip, MIN(from->count - skip, 8)));
@@ -108,6 +124,9 @@ static void learn_schedule(struct picture *picture, const struct pcanlin_frame *
 		store_slot(picture, request->params[0] - 1U, reply);
 		return;
 	case CMD_LIN_ADD_SLOT:
+		/* One more than a size that is not known is not known either. */
+		if (picture->stale & BIT(REG_LIN_SCHEDULE))
+			return;
 		store_slot(picture, size++, request);
 		break;
 	case CMD_LIN_CLEAR_SCHEDULE:
@@ -153,6 +172,8 @@ void picture_doubt(struct picture *picture, const struct pcanlin_frame *request)
 	const struct command *command = command_find(request->code);
 	int reg = reg_of_request(request);
 
+	if (request->code == CMD_LIN_INIT)
+		picture->stale |= BIT(REG_LIN_MASTER);
 	if (reg < 0 || command->answer_max)
 		return;
 	picture->stale |= BIT(reg);

@@ -1,5 +1,6 @@
 #include "pcanlin/value.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
@@ -78,6 +79,15 @@ static bool parse_baud(struct field *field, char *text)
 	return false;
 }
 
+/* The document lists 0x432F for 100 kbit/s. Whoever types that does not mean 17199 bit/s. */
+static bool looks_like_btr(const char *text)
+{
+	uint64_t value;
+
+	return !strncasecmp(text, "0x", 2) && !text_to_number(text, UINT16_MAX, &value) &&
+	       bitrate_to_btr(bitrate_from_btr(value)) == (int)value;
+}
+
 static bool parse_can_bitrate(struct field *field, char *text)
 {
 	uint8_t registers[2];
@@ -87,6 +97,11 @@ static bool parse_can_bitrate(struct field *field, char *text)
 	if (!strncasecmp(text, BTR_PREFIX, strlen(BTR_PREFIX)))
 		return text_to_bytes(text + strlen(BTR_PREFIX), registers, 2) == 2 &&
 		       store(field, registers[0] << 8 | registers[1]);
+	if (looks_like_btr(text)) {
+		snprintf(field->hint, sizeof(field->hint),
+			 "for BTR0 and BTR1, write " BTR_PREFIX "%s", text);
+		return false;
+	}
 	if (text_to_rate(text, field->setting->max, &rate) || rate < field->setting->min)
 		return false;
 	btr = bitrate_to_btr(rate);
@@ -96,16 +111,24 @@ static bool parse_can_bitrate(struct field *field, char *text)
 	return btr >= 0 && store(field, btr);
 }
 
+/* "-1" is not the byte 01, "+serial" does not add to a mask, and "," must not erase a schedule. */
+static bool starts_with_sign(const char *text)
+{
+	return ispunct((uint8_t)*text);
+}
+
 static bool parse_forward(struct field *field, char *text)
 {
 	uint64_t mask = 0;
 	char *rest;
 
-	if (!*text)
+	if (!*text || starts_with_sign(text))
 		return false;
+	if (!strcasecmp(text, "none"))
+		return store(field, 0);
 	for (char *word = strtok_r(text, LIST_SEPARATORS, &rest); word;
 	     word = strtok_r(NULL, LIST_SEPARATORS, &rest)) {
-		uint64_t bits = strcasecmp(word, "none") ? UINT64_MAX : 0;
+		uint64_t bits = UINT64_MAX;
 
 		for (size_t i = 0; i < ARRAY_SIZE(forward_words); i++)
 			if (!strcasecmp(word, forward_words[i].word))
@@ -142,6 +165,8 @@ static bool parse_schedule(struct field *field, char *text)
 	size_t count = 0;
 	char *rest;
 
+	if (starts_with_sign(text))
+		return false;
 	if (!strcasecmp(text, "none"))
 		*text = '\0';
 	for (char *word = strtok_r(text, LIST_SEPARATORS, &rest); word;
@@ -160,7 +185,7 @@ static bool parse_schedule(struct field *field, char *text)
 static bool parse_data(struct field *field, char *text)
 {
 	uint8_t bytes[PCANLIN_DATA_MAX];
-	int count = text_to_bytes(text, bytes, sizeof(bytes));
+	int count = starts_with_sign(text) ? -EINVAL : text_to_bytes(text, bytes, sizeof(bytes));
 
 	if (count >= 0)
 		settings_put_data(field->settings, field->key.id, bytes, count);
