@@ -13,20 +13,35 @@ struct list {
 	bool promises_more;
 };
 
+static bool is_quote(char c)
+{
+	return c == '"' || c == '\'';
+}
+
+/* Text that was pasted from a web page has them where its author typed spaces. */
+static void replace_no_break_spaces(char *text)
+{
+	char *to = text;
+
+	for (; *text && !is_quote(*text); text++, to++) {
+		bool found = !strncmp(text, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE));
+
+		*to = found ? ' ' : *text;
+		text += found;
+	}
+	memmove(to, text, strlen(text) + 1);
+}
+
 void lines_next(struct lines *lines)
 {
 	while ((lines->text = strsep(&lines->rest, "\n"))) {
 		lines->number++;
+		replace_no_break_spaces(lines->text);
 		lines->indented = strspn(lines->text, INI_SPACES);
 		lines->text = text_trim(lines->text);
 		if (*lines->text && !starts_comment(*lines->text))
 			return;
 	}
-}
-
-static bool is_quote(char c)
-{
-	return c == '"' || c == '\'';
 }
 
 /* Inside quotes, a doubled quote stands for itself. */

@@ -3,7 +3,8 @@
 
 #include "profile/source.h"
 
-#define INI_SPACES " \t\r\v\f"
+#define INI_SPACES     " \t\r\v\f"
+#define NO_BREAK_SPACE "\xC2\xA0"
 
 struct lines {
 	char *rest;	     /* a copy of the text, which is cut up as it is read */

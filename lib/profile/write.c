@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "pcanlin/value.h"
+#include "profile/ini_value.h"
 #include "profile/profile.h"
 
 #define SLOTS_PER_LINE 8
@@ -58,7 +59,7 @@ static void write_key(struct writer *writer, struct key key)
 	fprintf(writer->out, "%s =%s", rest, *value ? " " : "");
 	if (key.index == KEY_LIN_SCHEDULE)
 		write_slots(writer->out, value);
-	else if (strpbrk(value, "#;\"'"))
+	else if (strpbrk(value, "#;\"'") || strstr(value, NO_BREAK_SPACE))
 		write_quoted(writer->out, value);
 	else
 		fputs(value, writer->out);

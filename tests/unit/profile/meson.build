@@ -1,0 +1,3 @@
+foreach name : ['ini', 'pclin', 'write']
+  unit_tests += {'profile-' + name: [files(name + '.c', '../pcanlin/support.c'), profile]}
+endforeach
