@@ -234,3 +234,10 @@ def test_load_stages_the_data_that_was_given_last_at_the_end(daemon):
     assert daemon.requests[1:] == [
         "stage lin.frame.0x20.data 22", "stage lin.frame.0x30.publish on",
         "stage lin.frame.0x10.data 11", "commit"]
+
+
+def test_a_dump_leaves_out_a_value_that_could_not_be_loaded(daemon):
+    daemon.replies["get"] = b"lin.bitrate=500\nlin.retries=3\nOK\n"
+    done = daemon.ctl.run("dump")
+    assert done.returncode == 0 and "left out the module's value 500" in done.stderr
+    assert "retries = 3" in done.stdout and "bitrate" not in done.stdout

@@ -24,13 +24,14 @@ static void ignore_bridge(const struct cli *cli, const char *path, struct profil
 
 /* A file that is right in itself can still contradict a setting that it leaves alone. */
 static int check_goal(const struct cli *cli, const char *path, const struct profile *profile,
-		      const struct settings *goal)
+		      const struct settings *now, const struct settings *goal)
 {
 	char name[KEY_NAME_SIZE], line[16] = "";
 	struct key culprit;
 	struct why why;
 
-	if (!settings_check(goal, &culprit, &why))
+	/* The file is not to blame if the module contradicted itself before. */
+	if (settings_check(now, &culprit, &why) || !settings_check(goal, &culprit, &why))
 		return CLI_OK;
 	for_each_key(key)
 		if (profile_line(profile, key) && strstr(why.text, key_name(key, name)))
@@ -90,7 +91,7 @@ int load_profile(struct call *call, const char *path, struct profile *profile, b
 		return call_fail(call);
 	goal = now;
 	settings_merge(&goal, &profile->settings);
-	if (check_goal(&call->cli, path, profile, &goal))
+	if (check_goal(&call->cli, path, profile, &now, &goal))
 		return CLI_FAILED;
 	if (!dry_run && remote_apply(call, &profile->settings, &warnings)) {
 		reply_free(&warnings);

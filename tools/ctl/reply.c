@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/jsonline.h"
 #include "ctl/typed.h"
 
 #define WARNING_PREFIX "warning."
@@ -51,13 +52,22 @@ static bool is_number(const char *name)
 	return false;
 }
 
+static bool is_bytes(const char *name)
+{
+	return !strcmp(name, "data") || !strcmp(name, "reply");
+}
+
 static void report_line(struct report *report, const struct reply_value *value)
 {
+	uint8_t bytes[PCANLIN_FRAME_MAX];
+	int count = text_to_bytes(value->text, bytes, sizeof(bytes));
 	struct why why;
 	struct key key;
 
 	if (report->cli->json && !key_parse(value->name, &key, &why))
 		typed_add(report->object, key, value->text);
+	else if (is_bytes(value->name) && count >= 0)
+		report_value(report, value->name, value->text, jsonline_hex(bytes, count));
 	else if (is_number(value->name))
 		report_number(report, value->name, "%s", value->text);
 	else

@@ -1,4 +1,5 @@
 /* The verbs that move all settings between the module and files. */
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -45,9 +46,12 @@ static int print_profile(const struct cli *cli, const struct settings *settings,
 /* The IDs whose data a load writes at its end: those that are published, if there are any. */
 static uint64_t written_last(const struct settings *settings)
 {
-	uint64_t known = settings_frames(settings, KEY_FRAME_DATA);
-	uint64_t published = known & settings->value[REG_LIN_PUBLISH];
+	uint64_t known = 0, published;
 
+	for (uint8_t id = 0; id < LIN_IDS; id++)
+		if (settings_has(settings, FRAME_KEY(DATA, id)) && settings->data[id].length)
+			known |= BIT(id);
+	published = known & settings->value[REG_LIN_PUBLISH];
 	return published ? published : known;
 }
 
@@ -71,7 +75,7 @@ static int find_last_data(struct call *call, struct settings *settings)
 	    candidates & BIT(params[1]) && candidates >> params[1] > 1)
 		settings->value[REG_LIN_DATA] = params[1];
 	reply_free(&reply);
-	return error;
+	return error == -EREMOTEIO ? 0 : error; /* the settings are whole without it */
 }
 
 static int run_dump(struct call *call)
