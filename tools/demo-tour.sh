@@ -1,0 +1,157 @@
+# shellcheck shell=bash
+# What tools/demo shows. It runs as root, on a kernel with vcan and in a network of its own.
+set -euo pipefail
+
+PATIENCE=60 # seconds, which only a demo that is failing waits
+
+for folder in daemon tools/{ctl,sim,cantalk,unitpkt}; do
+    PATH=${PCANLIN_BUILD:?run tools/demo}/$folder:$PATH
+done
+work=/run/demo
+mkdir $work
+
+stop() {
+    local jobs i
+    mapfile -t jobs < <(jobs -p)
+    # The last comes first: the daemon restores the module's settings as it goes.
+    for ((i = ${#jobs[@]}; i--; )); do
+        kill "${jobs[i]}" 2>/dev/null || continue
+        wait "${jobs[i]}" || true
+    done
+    rm -rf $work
+}
+trap stop EXIT
+
+# wait_for WHAT COMMAND...
+wait_for() {
+    local deadline=$((SECONDS + PATIENCE))
+    until "${@:2}" &>/dev/null; do
+        if ((SECONDS > deadline)); then
+            echo "tools/demo: gave up waiting for $1" >&2
+            tail -v $work/*.log >&2
+            exit 1
+        fi
+        sleep 0.05
+    done
+}
+
+heading() {
+    printf '\n== %s\n' "$*"
+}
+
+remark() {
+    printf '\n# %s\n' "$*"
+}
+
+run() {
+    echo "\$ $*"
+    "$@"
+}
+
+start() {
+    echo "\$ $* &"
+    "$@" </dev/null &>"$work/$1.log" &
+}
+
+# Gives the simulator a command, and prints the reply without its OK.
+sim() {
+    socat -t 10 - UNIX-CONNECT:/run/demo/sim.sock <<<"$*" | sed '/^OK$/d; /^ERR /q1'
+}
+
+link_is_up() {
+    [[ $(pcanlinctl status) == *link=up* ]]
+}
+
+# The daemon is the other listener on each interface.
+candump_listens() {
+    (($(grep -c 'pcl0-[a-z]* .* raw' /proc/net/can/rcvlist_all) == 4))
+}
+
+candump_has() {
+    (($(wc -l <$work/candump.log) >= $1))
+}
+
+# Prints candump's next line.
+dumped=0
+show_candump() {
+    wait_for "a frame in candump" candump_has $((++dumped))
+    sed -n "${dumped}s/^/candump: /p" $work/candump.log
+}
+
+module_frames() {
+    sim log "$1" | awk '$2 == "module" { print $3; found = 1 } END { exit !found }'
+}
+
+# Prints what the simulator saw the module send on a bus.
+show_bus() {
+    wait_for "a frame on the $1 bus" module_frames "$1"
+    echo "on the simulated ${1^^} bus: $(module_frames "$1")"
+}
+
+set_up() {
+    heading "A module, the daemon and candump"
+    remark "The simulator stands in for a PCAN-LIN on /dev/ttyUSB0. Below, sim gives it commands."
+    start pcanlin-sim --link $work/module --control $work/sim.sock
+    wait_for "the simulator" sim status
+    remark "The daemon finds the module, and makes the interfaces pcl0-can and pcl0-lin."
+    start pcanlind -d $work/module -s can.bitrate=250k -s lin.termination=master
+    wait_for "the link to the module" link_is_up
+    cat $work/pcanlind.log
+    start candump pcl0-can pcl0-lin
+    wait_for candump candump_listens
+}
+
+show_can() {
+    heading "CAN"
+    remark "From the bus to Linux: other nodes send a standard and an extended frame."
+    run sim can 321#DEADBEEF
+    show_candump
+    run sim can 18FEF100#0102030405060708
+    show_candump
+    remark "From Linux to the bus."
+    run cansend pcl0-can 123#0A0B0C
+    show_candump
+    show_bus can
+}
+
+show_lin() {
+    heading "LIN"
+    remark "From Linux to the bus: a data frame sends the header and the data."
+    run cansend pcl0-lin 005#1122
+    show_candump
+    show_bus lin
+    remark "From the bus to Linux: a remote frame sends the header alone, and a slave answers."
+    run sim slave 2A#C0FFEE42
+    run cansend pcl0-lin 02A#R
+    show_candump
+    show_candump
+}
+
+give_shell() {
+    cat <<'END'
+
+== Your turn
+
+Everything is still running. Leave this shell to end the demo. Some things to try:
+
+  candump -e any,0:0,#FFFFFFFF &          watch both buses, with errors explained
+  cansend pcl0-can 123#CAFE               send a frame; "sim log can" shows the bus
+  sim stream can 100#00 count=5 period=1000
+  pcanlinctl set can.bitrate 125k         "pcanlinctl help" lists the verbs
+  sim unplug; pcanlinctl status           pull the cable; "sim plug" puts it back
+  sim help                                slaves, bus errors and other faults
+  tail /run/demo/pcanlind.log             the daemon's log
+
+END
+    export -f sim
+    printf '%s\n' "PS1='demo\\$ '" 'unset HISTFILE' '. tools/ctl/pcanlinctl.bash' >$work/bashrc
+    bash --rcfile $work/bashrc -i || true
+}
+
+set_up
+show_can
+show_lin
+heading "The state of the bridge"
+echo
+run pcanlinctl status
+[[ ${1:-} != --shell ]] || give_shell
