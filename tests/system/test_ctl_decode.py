@@ -47,6 +47,13 @@ def test_bytes_come_from_arguments_or_from_a_file(tmp_path):
         assert Ctl()("decode", *arguments) == EXPLAINED
 
 
+def test_the_columns_line_up_on_a_terminal():
+    _, screen = Ctl().on_terminal("decode", EXCHANGE)
+    request, reply = screen.splitlines()
+    assert (request.index("|"), request.rindex("|")) == (reply.index("|"), reply.rindex("|"))
+    assert "| reply to 0 " in reply
+
+
 def test_a_captured_poll_is_explained():
     items = decode("02 01 81 81 01  02 01 00 01  02 A9 81 12 34 56 78 9A BC DE FF 27  02 A1 4A EB")
     assert [(item["direction"], item["name"], item["meaning"]) for item in items] == [

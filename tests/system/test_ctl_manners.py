@@ -123,13 +123,14 @@ def test_hostile_text_stays_text_on_a_terminal_and_in_json(daemon, arguments, re
 
 FRAMES = (b"(1766300000.123456) pcl0-can 123#0A0B\n"
           b"(1766300000.200000) pcl0-can 12345678#R2\n"
-          b"(1766300001.000001) pcl0-lin 20000004#0004000000000000\n")
+          b"(1766300001.000001) pcl0-lin 200000A0#00000000000A0000\n"
+          b"(1766300002.000000) pcl0-can 20000040#0000000000000000\n")
 
 
 def test_monitor_passes_each_line_on_at_once_and_ends_well_on_ctrl_c(daemon):
     daemon.replies["monitor"] = b"OK\n" + FRAMES
     with daemon.ctl.start("monitor") as monitor:
-        assert "".join(next_line(monitor) for _ in range(3)) == FRAMES.decode()
+        assert "".join(next_line(monitor) for _ in range(4)) == FRAMES.decode()
         monitor.send_signal(signal.SIGINT)
         assert (monitor.wait(DEADLINE), monitor.stderr.read()) == (0, b"")
 
@@ -142,15 +143,18 @@ def test_monitor_gives_one_object_for_each_frame(daemon):
                     "data": "0A0B"}
     assert [remote[key] for key in ("id", "extended", "remote", "length", "data")] == [
         0x12345678, True, True, 2, ""]
-    assert (error["error"], error["id"]) == (True, 4)
+    assert (error["error"], error["id"]) == (True, 0xA0)
 
 
 def test_monitor_aligns_its_columns_on_a_terminal(daemon, monkeypatch):
     monkeypatch.setenv("TZ", "UTC")
     daemon.replies["monitor"] = b"OK\n" + FRAMES
-    assert daemon.ctl.on_terminal("monitor", "-c", "2") == (0, (
+    assert daemon.ctl.on_terminal("monitor", "-c", "4") == (0, (
         "06:53:20.123456  pcl0-can        123  [2]  0A 0B\n"
-        "06:53:20.200000  pcl0-can   12345678  [2]  remote request\n"))
+        "06:53:20.200000  pcl0-can   12345678  [2]  remote request\n"
+        "06:53:21.000001  pcl0-lin   200000A0  [8]  00 00 00 00 00 0A 00 00  "
+        "error: no slave answered\n"
+        "06:53:22.000000  pcl0-can   20000040  [8]  00 00 00 00 00 00 00 00  error: bus-off\n"))
 
 
 def test_a_stream_that_the_daemon_ends_is_a_failure_with_its_reason(daemon):

@@ -156,8 +156,9 @@ static void print_entry(const struct cli *cli, struct entry *entry)
 		describe_frame(&entry->request.frame, NULL, &request);
 	if (!cli->json) {
 		if (entry->paired) {
-			snprintf(name, sizeof(name), "reply to %zu: %s", entry->request.offset,
-				 request.name);
+			snprintf(name, sizeof(name), "reply to %zu", entry->request.offset);
+			if (!cli->terminal) /* where it would not fit the column */
+				text_append(name, sizeof(name), ": %s", request.name);
 			entry->message.name = name;
 		}
 		printf("%*zu ", cli->terminal ? 6 : 0, entry->offset);

@@ -9,7 +9,7 @@
 
 /* On a terminal. Most messages fit, and a column for the longest would leave no room. */
 #define BYTES_WIDTH 23
-#define NAME_WIDTH  30
+#define NAME_WIDTH  33
 
 void message_print(const struct cli *cli, const struct message *message)
 {

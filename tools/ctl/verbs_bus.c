@@ -1,4 +1,5 @@
 /* The verbs that send and watch frames on the two buses. */
+#include <linux/can/error.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -7,6 +8,18 @@
 #include "ctl/stream.h"
 #include "ctl/verb.h"
 #include "pcanlin/notation.h"
+
+/* Where the daemon puts the module's code in the error frame for a LIN error */
+#define LIN_ERROR_CODE_BYTE 5
+
+static const struct {
+	canid_t class;
+	const char *text;
+} error_classes[] = {
+	{ CAN_ERR_BUSOFF, "bus-off" },
+	{ CAN_ERR_RESTARTED, "restarted" },
+	{ CAN_ERR_CRTL, "change of state, or overflow" },
+};
 
 /* Returns the daemon's word for the bus, or NULL after a message. */
 static const char *find_bus(const struct call *call)
@@ -48,6 +61,16 @@ static void print_json(const struct stream_line *line, const char *interface,
 	jsonline_print(object);
 }
 
+static const char *explain_error(const struct can_frame *frame)
+{
+	if (frame->data[LIN_ERROR_CODE_BYTE])
+		return pcanlin_lin_error_text(frame->data[LIN_ERROR_CODE_BYTE]);
+	for (size_t i = 0; i < ARRAY_SIZE(error_classes); i++)
+		if (frame->can_id & error_classes[i].class)
+			return error_classes[i].text;
+	return "bus error";
+}
+
 static void print_row(const struct stream_line *line, const char *interface,
 		      const struct can_frame *frame)
 {
@@ -56,9 +79,11 @@ static void print_row(const struct stream_line *line, const char *interface,
 	*strchr(notation_format(frame, id), '#') = '\0';
 	text_from_bytes(data, sizeof(data), frame->data, frame->len, " ");
 	stream_print_time(line);
-	printf("%-10s %8s  [%u]  %s%s\n", interface, id, frame->len,
-	       frame->can_id & CAN_RTR_FLAG ? "remote request" : data,
-	       frame->can_id & CAN_ERR_FLAG ? "  error frame" : "");
+	printf("%-10s %8s  [%u]  %s", interface, id, frame->len,
+	       frame->can_id & CAN_RTR_FLAG ? "remote request" : data);
+	if (frame->can_id & CAN_ERR_FLAG)
+		printf("  error: %s", explain_error(frame));
+	putchar('\n');
 }
 
 static void show_frame(const struct cli *cli, const struct stream_line *line, void *data)
