@@ -58,6 +58,7 @@ static void lane_start(struct lane *lane, const struct recording *recording,
 	*lane = (struct lane){
 		.recording = recording,
 		.direction = direction,
+		.item.bytes = recording->bytes,
 		.decoder = cli_need(pcanlin_decoder_new(direction)),
 	};
 	lane->fed = lane->offset = lane_skip(lane, 0);
@@ -144,14 +145,15 @@ static void take_frame(struct lane *lane, struct pairing *pairing, struct entry 
 	take_bytes(lane, &entry->message);
 }
 
-static void print_entry(const struct cli *cli, struct entry *entry)
+static void print_entry(const struct cli *cli, const struct entry *entry)
 {
+	struct message message = entry->message;
 	struct description request;
 	char name[128];
 	json_t *object;
 
-	entry->message.name = entry->description.name;
-	entry->message.meaning = entry->description.meaning;
+	message.name = entry->description.name;
+	message.meaning = entry->description.meaning;
 	if (entry->paired)
 		describe_frame(&entry->request.frame, NULL, &request);
 	if (!cli->json) {
@@ -159,15 +161,15 @@ static void print_entry(const struct cli *cli, struct entry *entry)
 			snprintf(name, sizeof(name), "reply to %zu", entry->request.offset);
 			if (!cli->terminal) /* where it would not fit the column */
 				text_append(name, sizeof(name), ": %s", request.name);
-			entry->message.name = name;
+			message.name = name;
 		}
 		printf("%*zu ", cli->terminal ? 6 : 0, entry->offset);
-		message_print(cli, &entry->message);
+		message_print(cli, &message);
 		return;
 	}
 	object = cli_need(json_pack("{sIsb}", "offset", (json_int_t)entry->offset, "damaged",
 				    entry->damaged));
-	message_add_json(object, &entry->message);
+	message_add_json(object, &message);
 	if (entry->paired)
 		json_object_set_new(object, "request",
 				    json_pack("{sIss}", "offset", (json_int_t)entry->request.offset,
@@ -182,7 +184,7 @@ void decode_print(const struct cli *cli, const struct recording *recording, bool
 
 	lane_start(&requests, recording, PCANLIN_TO_MODULE);
 	lane_start(&answers, recording, PCANLIN_TO_HOST);
-	while (requests.offset != answers.offset) {
+	while (MIN(requests.offset, answers.offset) < recording->count) {
 		bool to_module = requests.offset < answers.offset;
 		struct lane *lane = to_module ? &requests : &answers;
 		struct entry entry = { .offset = lane->offset,

@@ -22,6 +22,7 @@ enum operand {
 	OPERAND_VERB,
 };
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the order in which help shows them */
 struct verb_option {
 	const char *name;
 	char letter;	      /* or 0 */
