@@ -148,7 +148,7 @@ static void take_frame(struct lane *lane, struct pairing *pairing, struct entry 
 static void print_entry(const struct cli *cli, const struct entry *entry)
 {
 	struct message message = entry->message;
-	struct description request;
+	struct description request = { .name = "" };
 	char name[128];
 	json_t *object;
 
