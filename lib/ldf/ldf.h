@@ -163,6 +163,9 @@ struct ldf {
 	struct ldf_store *store;
 };
 
+/* Whether the text is meant as an LDF, be it a broken one, and not as INI or XML. */
+bool ldf_recognise(const char *text, size_t size);
+
 /*
  * The text needs no terminator. Fails with -EINVAL, -EFBIG or -ENOMEM, and then fills in the error
  * and sets *result to NULL.

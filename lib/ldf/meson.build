@@ -6,6 +6,7 @@ ldf = declare_dependency(
     'link.c',
     'nodes.c',
     'parser.c',
+    'recognise.c',
     'scan.c',
     'schedules.c',
     'signals.c',

@@ -14,6 +14,7 @@
 enum profile_format {
 	PROFILE_INI,
 	PROFILE_PCLIN,
+	PROFILE_LDF, /* made from one by pcanlinctl; profile_parse() does not read it */
 };
 
 /* It holds no pointers, so there is nothing to free. */

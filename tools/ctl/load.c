@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "ctl/lin/role.h"
 #include "ctl/remote.h"
 #include "ctl/typed.h"
 #include "pcanlin/value.h"
@@ -89,6 +90,8 @@ int load_profile(struct call *call, const char *path, struct profile *profile, b
 		cli_warn(&call->cli, "%s names no setting of the module", path);
 	if (remote_read(call, &now))
 		return call_fail(call);
+	if (profile->format == PROFILE_LDF)
+		role_replace(&call->cli, &profile->settings, &now);
 	goal = now;
 	settings_merge(&goal, &profile->settings);
 	if (check_goal(&call->cli, path, profile, &now, &goal))

@@ -7,6 +7,13 @@ executable(
     'direction.c',
     'help.c',
     'input.c',
+    'lin/candump.c',
+    'lin/description.c',
+    'lin/logfile.c',
+    'lin/monitor.c',
+    'lin/reading.c',
+    'lin/role.c',
+    'lin/schedule.c',
     'load.c',
     'main.c',
     'message.c',
@@ -26,7 +33,7 @@ executable(
     'verbs_setting.c',
     'verbs_state.c',
   ],
-  dependencies: [common, pcanlin, port, profile],
+  dependencies: [common, ldf, pcanlin, port, profile],
   install: true,
 )
 

@@ -6,6 +6,9 @@
 #include <string.h>
 #include <time.h>
 
+#include "common/jsonline.h"
+#include "pcanlin/notation.h"
+
 #define YEAR_3000 32503680000
 
 static void show_line(const struct cli *cli, const char *raw, stream_fn *show, void *data)
@@ -23,14 +26,23 @@ static void show_line(const struct cli *cli, const char *raw, stream_fn *show, v
 	free(text);
 }
 
+int stream_count(const struct call *call, uint64_t *count)
+{
+	const char *text = call_option(call, "count");
+
+	*count = UINT64_MAX;
+	if (text && (text_to_number(text, UINT64_MAX, count) || !*count))
+		return cli_usage(&call->cli, "--count must be a number from 1 up");
+	return CLI_OK;
+}
+
 int stream_follow(struct call *call, const char *request, stream_fn *show, void *data)
 {
-	const char *count = call_option(call, "count");
-	uint64_t left = UINT64_MAX;
+	uint64_t left;
 	int error;
 
-	if (count && (text_to_number(count, UINT64_MAX, &left) || !left))
-		return cli_usage(&call->cli, "--count must be a number from 1 up");
+	if (stream_count(call, &left))
+		return CLI_USAGE;
 	wait_catch_interrupt();
 	error = client_request(&call->client, NULL, "%s", request);
 	while (!error && left-- && !ferror(stdout)) {
@@ -47,6 +59,20 @@ int stream_follow(struct call *call, const char *request, stream_fn *show, void 
 json_t *stream_object(const struct stream_line *line)
 {
 	return cli_need(json_pack("{sf}", "time", (double)line->time / US_PER_S));
+}
+
+void stream_add_frame(json_t *object, const char *interface, const struct can_frame *frame)
+{
+	bool remote = frame->can_id & CAN_RTR_FLAG;
+	char text[NOTATION_SIZE];
+
+	json_object_update_new(
+		object,
+		json_pack("{sosssisbsbsbsiso}", "interface", jsonline_string(interface), "frame",
+			  notation_format(frame, text), "id", (int)(frame->can_id & CAN_EFF_MASK),
+			  "extended", !!(frame->can_id & CAN_EFF_FLAG), "remote", remote, "error",
+			  !!(frame->can_id & CAN_ERR_FLAG), "length", frame->len, "data",
+			  jsonline_hex(frame->data, remote ? 0 : frame->len)));
 }
 
 void stream_print_time(const struct stream_line *line)

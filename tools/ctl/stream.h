@@ -1,6 +1,8 @@
 /* Follows one of the daemon's streams, and shows its lines. */
 #pragma once
 
+#include <linux/can.h>
+
 #include "ctl/verb.h"
 
 /* The option that stream_follow() reads, for a verb's table */
@@ -17,6 +19,9 @@ struct stream_line {
 
 typedef void stream_fn(const struct cli *cli, const struct stream_line *line, void *data);
 
+/* Reads the option --count, which by default has no end. Returns the exit status. */
+int stream_count(const struct call *call, uint64_t *count);
+
 /*
  * Sends the request and hands over each line, until Ctrl-C or the option --count ends it. Output
  * is flushed line by line. Returns the exit status.
@@ -25,6 +30,9 @@ int stream_follow(struct call *call, const char *request, stream_fn *show, void 
 
 /* A new object that holds the line's time. */
 json_t *stream_object(const struct stream_line *line);
+
+/* Adds the keys that monitor has for every frame. */
+void stream_add_frame(json_t *object, const char *interface, const struct can_frame *frame);
 
 /* Prints the time of day, as the first column on a terminal. */
 void stream_print_time(const struct stream_line *line);

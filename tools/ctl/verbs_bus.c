@@ -5,6 +5,8 @@
 #include <strings.h>
 
 #include "common/jsonline.h"
+#include "ctl/lin/description.h"
+#include "ctl/lin/monitor.h"
 #include "ctl/stream.h"
 #include "ctl/verb.h"
 #include "pcanlin/notation.h"
@@ -48,16 +50,8 @@ static void print_json(const struct stream_line *line, const char *interface,
 		       const struct can_frame *frame)
 {
 	json_t *object = stream_object(line);
-	bool remote = frame->can_id & CAN_RTR_FLAG;
-	char text[NOTATION_SIZE];
 
-	json_object_update_new(
-		object,
-		json_pack("{sssssisbsbsbsiso}", "interface", interface, "frame",
-			  notation_format(frame, text), "id", (int)(frame->can_id & CAN_EFF_MASK),
-			  "extended", !!(frame->can_id & CAN_EFF_FLAG), "remote", remote, "error",
-			  !!(frame->can_id & CAN_ERR_FLAG), "length", frame->len, "data",
-			  jsonline_hex(frame->data, remote ? 0 : frame->len)));
+	stream_add_frame(object, interface, frame);
 	jsonline_print(object);
 }
 
@@ -105,9 +99,14 @@ static void show_frame(const struct cli *cli, const struct stream_line *line, vo
 
 static int run_monitor(struct call *call)
 {
-	const char *bus = call->count ? find_bus(call) : "";
 	char request[sizeof("monitor can")];
+	const char *bus;
 
+	if (call_option(call, "ldf"))
+		return monitor_signals(call);
+	if (call_option(call, "interface"))
+		return cli_usage(&call->cli, "--interface goes with --ldf FILE and a log");
+	bus = call->count ? find_bus(call) : "";
 	if (!bus)
 		return CLI_USAGE;
 	snprintf(request, sizeof(request), "monitor %s", bus);
@@ -137,7 +136,9 @@ static const struct verb verbs[] = {
 		.examples = { "monitor lin", "monitor > drive.log", "--json monitor --count 1" },
 		.max = 1,
 		.operands = { OPERAND_BUS },
-		.options = { STREAM_COUNT_OPTION },
+		.options = { STREAM_COUNT_OPTION,
+			     DESCRIPTION_OPTION("Show LIN frames as this LDF's signals"),
+			     { "interface", 'i', "NAME", "The LIN interface in LOG", 0 } },
 		.run = run_monitor,
 	},
 	{ 0 },

@@ -5,6 +5,7 @@
 
 #include "common/jsonline.h"
 #include "ctl/input.h"
+#include "ctl/lin/role.h"
 #include "ctl/load.h"
 #include "ctl/remote.h"
 #include "ctl/typed.h"
@@ -127,7 +128,9 @@ static const struct verb verbs[] = {
 		.min = 1,
 		.max = 1,
 		.operands = { OPERAND_FILE },
-		.options = { { "dry-run", 0, NULL, "Only show what would change", 0 } },
+		.options = { { "dry-run", 0, NULL, "Only show what would change", 0 },
+			     ROLE_NODE_OPTION,
+			     ROLE_SCHEDULE_OPTION },
 		.run = run_load,
 	},
 	{
@@ -139,6 +142,7 @@ static const struct verb verbs[] = {
 		.min = 1,
 		.max = 1,
 		.operands = { OPERAND_FILE },
+		.options = { ROLE_NODE_OPTION, ROLE_SCHEDULE_OPTION },
 		.run = run_import,
 	},
 	{ 0 },

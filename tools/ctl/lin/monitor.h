@@ -1,0 +1,7 @@
+/* monitor --ldf: LIN frames as signals, from the daemon or from a log. */
+#pragma once
+
+#include "ctl/verb.h"
+
+/* Returns the exit status. */
+int monitor_signals(struct call *call);

@@ -1,0 +1,40 @@
+/* What a frame of the LIN interface means: by the convention of sllin, and by an LDF. */
+#pragma once
+
+#include <jansson.h>
+#include <linux/can.h>
+
+#include "ldf/ldf.h"
+
+#define READING_TEXT_SIZE 640
+
+enum reading_kind {
+	READING_DATA,
+	READING_HEADER,
+	READING_FAILED_POLL,
+	READING_BUS_ERROR, /* which has no ID */
+	READING_OTHER,	   /* a response to store, or nothing that LIN has */
+};
+
+/* It points into the frame and the LDF. */
+struct reading {
+	enum reading_kind kind;
+	uint8_t id;
+	const char *problem;		/* for the two kinds of error, else NULL */
+	const struct ldf_frame *frame;	/* of the ID, or NULL */
+	const struct ldf_frame *layout; /* of the data, or NULL: an event carries another frame */
+	const uint8_t *data;
+	size_t length;
+};
+
+/* The LDF may be NULL. */
+struct reading reading_of(const struct ldf *ldf, const struct can_frame *frame);
+
+/* Writes "Name=21.5 degC" for one of the layout's fields, or "Name=?" if the data ends early. */
+char *reading_format(const struct reading *reading, size_t field, char out[READING_TEXT_SIZE]);
+
+/* Adds name, carries, signals and problem, where they apply. */
+void reading_add_json(json_t *object, const struct reading *reading);
+
+/* A new object that holds one signal's value. */
+json_t *reading_value_json(const struct ldf_signal *signal, uint64_t raw);
