@@ -1,0 +1,57 @@
+"""Runs the chosen rows, each on the kernel that it needs. tests/bench/run starts this."""
+
+import os
+import platform
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+from support import ROOT
+
+from . import cost, line, table
+
+ON_VCAN = "--on-vcan"
+
+
+def machine():
+    processor = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.M)
+    return (f"{os.cpu_count()} x {processor[1] if processor else platform.machine()}, "
+            f"Linux {platform.release()}")
+
+
+def run_rows(title, rows, names):
+    """Returns whether every row could be measured."""
+    print(f"\n{title}: {machine()}\n")
+    table.print_heading(rivals=rows is line.ROWS)
+    intact = True
+    for name in names:
+        try:
+            for row in rows[name]():
+                table.print_row(name, row)
+        except (AssertionError, OSError, subprocess.SubprocessError) as error:
+            print(f"{name:<11} FAILED: {error}", flush=True)
+            intact = False
+    return intact
+
+
+def main(names):
+    if names[:1] == [ON_VCAN]:
+        return 0 if run_rows("On vcan", line.ROWS, names[1:]) else 1
+    known = [*line.ROWS, *cost.ROWS]
+    for name in names:
+        if name not in known:
+            print(f"there is no row '{name}' (choose from: {' '.join(known)})", file=sys.stderr)
+            return 2
+
+    status = 0
+    if chosen := [name for name in line.ROWS if name in (names or known)]:
+        status = subprocess.call([ROOT / "tests" / "with-vcan", sys.executable, "-m", "bench",
+                                  ON_VCAN, *chosen])
+    if chosen := [name for name in cost.ROWS if name in (names or known)]:
+        if not run_rows("On this machine", cost.ROWS, chosen):
+            status = 1
+    return status
+
+
+sys.exit(main(sys.argv[1:]))

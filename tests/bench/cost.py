@@ -1,0 +1,163 @@
+"""The rows that must not be emulated: what the daemon costs, and how that grows."""
+
+import contextlib
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from pathlib import Path
+from unittest import mock
+
+from support import DEADLINE, wait_for
+from usage import cpu_seconds, proc_status
+
+from . import limits, rigs
+from .limits import check_arrival, numbered, steady_rate
+from .table import Row, at_least, at_most, under
+
+SECONDS = 5
+IDLE_SECONDS = 10
+BACK = 0x321
+
+# A connection's requests are served one at a time, so it takes several to fill the window.
+SENDERS = range(0x100, 0x108)
+
+
+class Load:
+    """A daemon without interfaces, whose line is filled both ways and watched by monitors."""
+
+    def __init__(self, stack, monitors=1, environment=()):
+        self.sim = rigs.start_simulator(stack)
+        with mock.patch.dict(os.environ, environment):
+            self.bridge = rigs.start_bridge(stack, self.sim)
+        self.pid = self.bridge.process.pid
+        self.senders = [stack.enter_context(self.bridge.connect()) for _ in SENDERS]
+        self.monitors = [stack.enter_context(self.bridge.stream()) for _ in range(monitors)]
+        for connection in self.senders + self.monitors:
+            connection.socket.setblocking(False)
+        self.expected, self.output = {}, {}
+
+    def start(self, seconds):
+        each = int(limits.TO_BUS * seconds / len(SENDERS))
+        self.expected = {identifier: numbered(identifier, each) for identifier in SENDERS}
+        self.expected[BACK] = numbered(BACK, int(limits.FROM_BUS_BESIDE_ACKS * seconds))
+        self.output = {connection: bytearray() for connection in self.senders + self.monitors}
+        rigs.start_stream(self.sim, BACK, len(self.expected[BACK]))
+        for identifier, sender in zip(SENDERS, self.senders):
+            sender.send(*(f"send can {frame}" for frame in self.expected[identifier]))
+
+    def frame_count(self):
+        return sum(map(len, self.expected.values()))
+
+    def read(self):
+        """Reads what the daemon has written, and returns whether that is all."""
+        for connection, output in self.output.items():
+            with contextlib.suppress(BlockingIOError):
+                output += connection.socket.recv(1 << 20)
+        return all(self.output[monitor].count(b"\n") >= self.frame_count()
+                   for monitor in self.monitors)
+
+    def check(self, what, frames, identifiers):
+        assert len(frames) == sum(len(self.expected[each]) for each in identifiers), \
+            f"{what}: {len(frames)} frames"
+        for identifier in identifiers:
+            check_arrival(what, [frame for frame in frames if int(frame[:3], 16) == identifier],
+                          self.expected[identifier])
+
+    def rate(self):
+        """Checks what reached the bus and each monitor, and returns the frames a second."""
+        sent = [entry for entry in self.sim.log("can", clear=True) if entry.sender == "module"]
+        self.check("to the bus", [entry.frame for entry in sent], SENDERS)
+        first, *others = (self.output[monitor] for monitor in self.monitors)
+        assert all(other == first for other in others), "the monitors saw different frames"
+        lines = [line.split() for line in first.decode().splitlines()]
+        self.check("the monitor", [frame for _, _, frame in lines], self.expected)
+        # The simulator's clock is the monotonic one, and a monitor's the calendar's.
+        offset = time.time() - time.monotonic()
+        return steady_rate([entry.time + offset for entry in sent],
+                           [float(stamp.strip("()")) for stamp, _, frame in lines
+                            if int(frame[:3], 16) == BACK])
+
+
+def run(loads, seconds):
+    """Runs the loads side by side, and returns the rate of the slowest."""
+    for load in loads:
+        load.start(seconds)
+    wait_for(lambda: all([load.read() for load in loads]), "every frame to reach the monitors",
+             seconds + DEADLINE, interval=0.1)
+    return min(load.rate() for load in loads)
+
+
+def rate_row(what, rate):
+    return Row(f"{what}, frames/s", rate, at_least(0.95), limits.BOTH_WAYS)
+
+
+def cost():
+    with contextlib.ExitStack() as stack:
+        load = Load(stack)
+        before = cpu_seconds(load.pid)
+        rate = run([load], SECONDS)
+        share = (cpu_seconds(load.pid) - before) / (load.frame_count() / rate)
+        yield rate_row("full load with a monitor", rate)
+        yield Row("processor at full load, % of a core", 100 * share, under(2))
+        yield Row("most resident memory, MB", proc_status(load.pid, "VmHWM") * 1024 / 1e6, under(4))
+
+
+def idle():
+    with contextlib.ExitStack() as stack:
+        pid = Load(stack).pid
+        before = proc_status(pid, "voluntary_ctxt_switches")
+        time.sleep(IDLE_SECONDS)
+        wake_ups = proc_status(pid, "voluntary_ctxt_switches") - before
+        yield Row("wake-ups a second", wake_ups / IDLE_SECONDS, at_most(5))
+
+
+def frames():
+    with contextlib.ExitStack() as stack:
+        counter = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "allocations"
+        counter.write_bytes(bytes(8))
+        load = Load(stack, environment={"LD_PRELOAD": str(rigs.PROGRAMS / "bench-allocations.so"),
+                                        "PCANLIN_ALLOCATIONS": str(counter)})
+
+        def use():
+            return (int.from_bytes(counter.read_bytes(), sys.byteorder),
+                    proc_status(load.pid, "RssAnon"))
+
+        run([load], SECONDS / 2)
+        allocations, memory = use()
+        assert allocations, "the allocation counter is not at work"
+        few = load.frame_count()
+        yield rate_row("10 times the frames", run([load], 10 * SECONDS / 2))
+        more_allocations, more_memory = use()
+        span = f"{few} to {few + load.frame_count()}"
+        yield Row(f"allocations, frames {span}", more_allocations - allocations, at_most(0))
+        yield Row(f"growth in KiB, frames {span}", more_memory - memory, at_most(0))
+
+
+def modules():
+    with contextlib.ExitStack() as stack:
+        yield rate_row("slowest of 10 modules", run([Load(stack) for _ in range(10)], SECONDS))
+
+
+def monitors():
+    with contextlib.ExitStack() as stack:
+        yield rate_row("with 50 monitors", run([Load(stack, monitors=50)], SECONDS))
+
+
+def decoder():
+    speeds = defaultdict(list)  # MB/s for each kind of input, from the smallest size up
+    for line in subprocess.check_output([rigs.PROGRAMS / "bench-decoder"], text=True).splitlines():
+        kind, size, seconds = line.split()
+        speeds[kind].append(int(size) / float(seconds) / 1e6)
+    worst = min(speeds, key=lambda kind: speeds[kind][-1])
+    yield Row("clean input, MB/s", speeds["clean"][-1], at_least(50))
+    # The worst input has no target of its own, but must not hold up the line.
+    yield Row(f"worst input ({worst}), MB/s", speeds[worst][-1],
+              at_least(limits.BYTES_PER_SECOND / 1e6))
+    for kind, series in speeds.items():
+        yield Row(f"{kind}: time a byte, 64 x / 1 x", series[0] / series[-1], under(1.5))
+
+
+ROWS = {row.__name__: row for row in (cost, idle, frames, modules, monitors, decoder)}
