@@ -1,0 +1,79 @@
+"""What must hold after each round of the soak. Counters are a round's own, and so are frames."""
+
+from collections import Counter
+from typing import NamedTuple
+
+
+class Traffic(NamedTuple):
+    """One bus during one round."""
+
+    bus: str
+    offered: list  # what the host wrote
+    received: list  # what the host read
+    log: list  # the simulator's BusFrames
+    bridge: Counter
+    sim: Counter
+
+    def count(self, name):
+        return self.bridge[f"bridge.{self.bus}.{name}"]
+
+    def dropped(self):
+        return sum(count for name, count in self.bridge.items()
+                   if name.startswith(f"bridge.{self.bus}.dropped."))
+
+    def seen(self):
+        """What the module put on the bus. Of a LIN poll that is the header."""
+        return [entry.frame if entry.sender == "module" else entry.frame[:4] + "R"
+                for entry in self.log if "module" in (entry.sender, entry.master)]
+
+    def from_nodes(self):
+        return [entry for entry in self.log
+                if entry.sender == "node" and not entry.frame.endswith("R")]
+
+    def damaged(self):
+        return self.sim[f"fault.flip.{self.bus}"] + self.sim[f"fault.cut.{self.bus}"]
+
+
+def positions(what, frames, source):
+    """Where each frame is in its source. Fails for one invented, doubled or out of order."""
+    found = []
+    for frame in frames:
+        start = found[-1] + 1 if found else 0
+        assert frame in source, f"{what}: nobody sent {frame}"
+        assert frame in source[start:], f"{what}: {frame} came twice or out of order"
+        found.append(source.index(frame, start))
+    return found
+
+
+def check_to_bus(traffic):
+    what, seen = f"{traffic.bus} to the bus", traffic.seen()
+    sent, unconfirmed = traffic.count("sent"), traffic.count("unconfirmed")
+    unsent = traffic.sim[f"{traffic.bus}.unsent"]
+    positions(what, seen, traffic.offered)
+    assert sent + unconfirmed + traffic.dropped() == len(traffic.offered), (
+        f"{what}: {len(traffic.offered)} offered, but {sent} sent, {unconfirmed} unconfirmed and "
+        f"{traffic.dropped()} dropped")
+    assert sent - unsent <= len(seen) <= sent + unconfirmed, (
+        f"{what}: {sent} sent and {unconfirmed} unconfirmed, but the bus saw {len(seen)} and the "
+        f"module kept back {unsent}")
+
+
+def check_from_bus(traffic, outage):
+    """outage is None, or the times between which the link may have been down."""
+    what, source = f"{traffic.bus} from the bus", traffic.from_nodes()
+    found = positions(what, traffic.received, [entry.frame for entry in source])
+    assert traffic.count("received") == len(found), (
+        f"{what}: {len(found)} frames arrived, but {traffic.count('received')} were counted")
+
+    missing = [source[index] for index in sorted(set(range(len(source))) - set(found))]
+    if outage:
+        # It also takes the frames that were on their way when it began.
+        start = max((source[index].time for index in found if source[index].time < outage[0]),
+                    default=0)
+        missing = [entry for entry in missing if not start <= entry.time <= outage[1]]
+        excused = traffic.damaged() + traffic.sim[f"{traffic.bus}.discarded"]
+    else:
+        excused = traffic.damaged() + len(source) - traffic.sim[f"line.delivered.{traffic.bus}"]
+    assert len(missing) <= excused, (
+        f"{what}: {len(missing)} frames are missing, but only {excused} were damaged or never "
+        f"delivered: {' '.join(entry.frame for entry in missing[:20])}")
