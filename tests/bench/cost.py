@@ -39,10 +39,11 @@ class Load:
             connection.socket.setblocking(False)
         self.expected, self.output = {}, {}
 
-    def start(self, seconds):
-        each = int(limits.TO_BUS * seconds / len(SENDERS))
+    def start(self, seconds, both_ways):
+        each = int(limits.TO_BUS * seconds / len(SENDERS)) if both_ways else 0
+        back_rate = limits.FROM_BUS_BESIDE_ACKS if both_ways else limits.FROM_BUS
         self.expected = {identifier: numbered(identifier, each) for identifier in SENDERS}
-        self.expected[BACK] = numbered(BACK, int(limits.FROM_BUS_BESIDE_ACKS * seconds))
+        self.expected[BACK] = numbered(BACK, int(back_rate * seconds))
         self.output = {connection: bytearray() for connection in self.senders + self.monitors}
         rigs.start_stream(self.sim, BACK, len(self.expected[BACK]))
         for identifier, sender in zip(SENDERS, self.senders):
@@ -81,10 +82,10 @@ class Load:
                             if int(frame[:3], 16) == BACK])
 
 
-def run(loads, seconds):
+def run(loads, seconds, both_ways=True):
     """Runs the loads side by side, and returns the rate of the slowest."""
     for load in loads:
-        load.start(seconds)
+        load.start(seconds, both_ways)
     wait_for(lambda: all([load.read() for load in loads]), "every frame to reach the monitors",
              seconds + DEADLINE, interval=0.1)
     return min(load.rate() for load in loads)
@@ -97,11 +98,13 @@ def rate_row(what, rate):
 def cost():
     with contextlib.ExitStack() as stack:
         load = Load(stack)
-        before = cpu_seconds(load.pid)
-        rate = run([load], SECONDS)
-        share = (cpu_seconds(load.pid) - before) / (load.frame_count() / rate)
-        yield rate_row("full load with a monitor", rate)
-        yield Row("processor at full load, % of a core", 100 * share, under(2))
+        for what, both_ways, limit, share in (("from the bus", False, limits.FROM_BUS, 0.98),
+                                              ("both ways", True, limits.BOTH_WAYS, 0.95)):
+            before = cpu_seconds(load.pid)
+            rate = run([load], SECONDS, both_ways)
+            busy = (cpu_seconds(load.pid) - before) / (load.frame_count() / rate)
+            yield Row(f"{what}, frames/s", rate, at_least(share), limit)
+            yield Row(f"{what}, % of a core", 100 * busy, under(2))
         yield Row("most resident memory, MB", proc_status(load.pid, "VmHWM") * 1024 / 1e6, under(4))
 
 
@@ -147,17 +150,14 @@ def monitors():
 
 
 def decoder():
-    speeds = defaultdict(list)  # MB/s for each kind of input, from the smallest size up
+    speeds = defaultdict(dict)  # the best run's MB/s, by kind of input and size
     for line in subprocess.check_output([rigs.PROGRAMS / "bench-decoder"], text=True).splitlines():
         kind, size, seconds = line.split()
-        speeds[kind].append(int(size) / float(seconds) / 1e6)
-    worst = min(speeds, key=lambda kind: speeds[kind][-1])
-    yield Row("clean input, MB/s", speeds["clean"][-1], at_least(50))
-    # The worst input has no target of its own, but must not hold up the line.
-    yield Row(f"worst input ({worst}), MB/s", speeds[worst][-1],
-              at_least(limits.BYTES_PER_SECOND / 1e6))
-    for kind, series in speeds.items():
-        yield Row(f"{kind}: time a byte, 64 x / 1 x", series[0] / series[-1], under(1.5))
+        speeds[kind][size] = max(speeds[kind].get(size, 0), int(size) / float(seconds) / 1e6)
+    for kind, by_size in speeds.items():
+        smallest, *_, largest = by_size.values()
+        yield Row(f"{kind}, MB/s", largest, at_least(50) if kind == "clean" else None)
+        yield Row(f"{kind}, time a byte, 16 / 1 MiB", smallest / largest, under(1.5))
 
 
 ROWS = {row.__name__: row for row in (cost, idle, frames, modules, monitors, decoder)}

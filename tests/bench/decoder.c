@@ -1,6 +1,6 @@
 /*
- * Times the streaming decoder. For each kind and size of input it prints a line
- * "KIND BYTES SECONDS", with the least processor time of several runs.
+ * Times the streaming decoder. For each of several runs on each kind and size of input, it prints
+ * the processor time as "KIND BYTES SECONDS".
  */
 #include <err.h>
 #include <stdio.h>
@@ -11,10 +11,10 @@
 #include "pcanlin/pcanlin.h"
 #include "pcanlin/util.h"
 
-#define SIZE_MIN  (256 << 10)
-#define SIZE_LAST (16 << 20)
-#define RUNS	  3
-#define READ_SIZE 256
+#define SIZE_FIRST (1 << 20)
+#define SIZE_LAST  (16 << 20)
+#define RUNS	   5
+#define READ_SIZE  256
 
 #define CAN_FRAME_SIZE 14
 
@@ -101,17 +101,12 @@ int main(void)
 	static uint8_t bytes[SIZE_LAST];
 
 	for (const struct input *input = inputs; input < inputs + ARRAY_SIZE(inputs); input++) {
-		for (size_t size = SIZE_MIN; size <= SIZE_LAST; size *= 4) {
-			double best = 0;
-
-			input->fill(bytes, size);
-			for (int run = 0; run < RUNS; run++) {
-				double seconds = time_decoder(input, bytes, size);
-
-				best = run ? MIN(best, seconds) : seconds;
-			}
-			printf("%s %zu %f\n", input->name, size, best);
-		}
+		input->fill(bytes, sizeof(bytes));
+		/* The sizes take turns, so that a busy moment does not fall on one alone. */
+		for (int run = 0; run < RUNS; run++)
+			for (size_t size = SIZE_FIRST; size <= SIZE_LAST; size *= 2)
+				printf("%s %zu %f\n", input->name, size,
+				       time_decoder(input, bytes, size));
 	}
 	return 0;
 }

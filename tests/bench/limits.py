@@ -19,8 +19,9 @@ LIN_POLLS = 1 / ((LIN_POLL + LIN_ANSWER) / BYTES_PER_SECOND + LIN_FRAME_TIME)
 def steady_rate(*flows):
     """Frames a second of all flows together, over the middle 80% of the time that they share.
 
-    A flow is the list of its frames' times.
+    A flow is the list of its frames' times. One without frames is left out.
     """
+    flows = list(filter(None, flows))
     start, end = max(flow[0] for flow in flows), min(flow[-1] for flow in flows)
     margin = (end - start) / 10
     middles = [[time for time in flow if start + margin <= time <= end - margin] for flow in flows]

@@ -36,8 +36,7 @@ def carry(rig, out_rate, back_rate, meanwhile=lambda rig: time.sleep(SECONDS)):
         rig.stream(BACK, len(back))
     rig.host.send(*out)
     meanwhile(rig)
-    flows = [collect(rig.bus, "to the bus", out), collect(rig.host, "from the bus", back)]
-    return steady_rate(*filter(None, flows))
+    return steady_rate(collect(rig.bus, "to the bus", out), collect(rig.host, "from the bus", back))
 
 
 def throughput(what, target, out_rate, back_rate, latency=0):

@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
     measure: str
     figure: float
-    target: Target
+    target: Optional[Target]
     limit: Optional[float] = None
     control: Optional[float] = None
     slcand: Optional[float] = None
@@ -64,6 +64,8 @@ def print_heading(rivals):
 def print_row(name, row):
     judged = row.figure if row.limit is None else row.figure / row.limit
     rivals = (_ratio(row.control, row.limit), _number(row.slcand), _ratio(row.figure, row.slcand))
+    verdict = ("-", "-")
+    if row.target:
+        verdict = (str(row.target), "met" if row.target.met_by(judged) else "MISSED")
     _print(name, row.measure, _number(row.figure), _number(row.limit),
-           _ratio(row.figure, row.limit), str(row.target),
-           "met" if row.target.met_by(judged) else "MISSED", *(rivals if row.control else ()))
+           _ratio(row.figure, row.limit), *verdict, *(rivals if row.control else ()))
