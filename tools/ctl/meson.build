@@ -1,3 +1,5 @@
+subdir('lin')
+
 executable(
   'pcanlinctl',
   [
@@ -7,16 +9,10 @@ executable(
     'direction.c',
     'help.c',
     'input.c',
-    'lin/candump.c',
-    'lin/description.c',
-    'lin/logfile.c',
-    'lin/monitor.c',
-    'lin/reading.c',
-    'lin/role.c',
-    'lin/schedule.c',
     'load.c',
     'main.c',
     'message.c',
+    'output.c',
     'pairing.c',
     'ports.c',
     'probe.c',
@@ -33,7 +29,8 @@ executable(
     'verbs_setting.c',
     'verbs_state.c',
   ],
-  dependencies: [common, ldf, pcanlin, port, profile],
+  lin_verbs,
+  dependencies: [common, ldf, lin_formats, pcanlin, port, profile],
   install: true,
 )
 

@@ -4,8 +4,13 @@
 
 int remote_read(struct call *call, struct settings *settings)
 {
+	return remote_read_some(call, "", settings);
+}
+
+int remote_read_some(struct call *call, const char *prefix, struct settings *settings)
+{
 	struct reply reply = { 0 };
-	int error = client_request(&call->client, &reply, "get");
+	int error = client_request(&call->client, &reply, "get%s%s", *prefix ? " " : "", prefix);
 
 	*settings = (struct settings){ 0 };
 	for (size_t i = 0; i < reply.count && !error; i++) {

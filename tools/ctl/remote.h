@@ -1,4 +1,4 @@
-/* The module's settings as a whole, through the daemon. Both fail as client_request() does. */
+/* The module's settings as a whole, through the daemon. All fail as client_request() does. */
 #pragma once
 
 #include "ctl/verb.h"
@@ -6,6 +6,9 @@
 
 /* Names all that is known of the module, and none of the bridge's keys. */
 int remote_read(struct call *call, struct settings *settings);
+
+/* The same for the keys with a prefix, which is quicker. */
+int remote_read_some(struct call *call, const char *prefix, struct settings *settings);
 
 /* Applies all of the changes or none. The daemon's warnings are added to reply. */
 int remote_apply(struct call *call, const struct settings *changes, struct reply *reply);

@@ -7,7 +7,7 @@
 #define SUGGESTION_EDITS_MAX 3
 
 const struct verb_group *const verb_groups[] = {
-	&state_verbs,  &setting_verbs, &profile_verbs, &bus_verbs,
+	&state_verbs,  &setting_verbs, &profile_verbs, &bus_verbs, &lin_verbs,
 	&module_verbs, &serial_verbs,  &help_verbs,    NULL,
 };
 

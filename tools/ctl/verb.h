@@ -59,8 +59,8 @@ struct verb_group {
 	const struct verb *verbs;
 };
 
-extern const struct verb_group state_verbs, setting_verbs, profile_verbs, bus_verbs, module_verbs,
-	serial_verbs, help_verbs;
+extern const struct verb_group state_verbs, setting_verbs, profile_verbs, bus_verbs, lin_verbs,
+	module_verbs, serial_verbs, help_verbs;
 extern const struct verb_group *const verb_groups[];
 
 /* The options that every verb takes, before or after it */

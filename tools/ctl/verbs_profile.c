@@ -1,48 +1,12 @@
 /* The verbs that move all settings between the module and files. */
 #include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
 
-#include "common/jsonline.h"
 #include "ctl/input.h"
 #include "ctl/lin/role.h"
 #include "ctl/load.h"
+#include "ctl/output.h"
 #include "ctl/remote.h"
-#include "ctl/typed.h"
 #include "pcanlin/command.h"
-#include "pcanlin/value.h"
-
-static json_t *profile_to_json(const struct settings *settings, unsigned int flags)
-{
-	json_t *object = cli_need(json_pack("{si}", "profile.version", PROFILE_VERSION));
-	json_t *unknown = cli_need(json_array());
-	char name[KEY_NAME_SIZE], value[VALUE_SIZE];
-
-	for_each_key(key) {
-		if (settings_has(settings, key))
-			typed_add(object, key, value_format(settings, key, value));
-		else if (!key_is_bridge(key))
-			json_array_append_new(unknown, json_string(key_name(key, name)));
-	}
-	if (flags & PROFILE_MARK_UNKNOWN)
-		json_object_set(object, "unknown", unknown);
-	json_decref(unknown);
-	return object;
-}
-
-static int print_profile(const struct cli *cli, const struct settings *settings, unsigned int flags)
-{
-	char *text;
-
-	if (cli->json) {
-		jsonline_print(profile_to_json(settings, flags));
-		return CLI_OK;
-	}
-	text = cli_need(profile_write(settings, flags));
-	fputs(text, stdout);
-	free(text);
-	return CLI_OK;
-}
 
 /* The IDs whose data a load writes at its end: those that are published, if there are any. */
 static uint64_t written_last(const struct settings *settings)
@@ -85,7 +49,7 @@ static int run_dump(struct call *call)
 
 	if (remote_read(call, &settings) || find_last_data(call, &settings))
 		return call_fail(call);
-	return print_profile(&call->cli, &settings, PROFILE_MARK_UNKNOWN);
+	return output_profile(&call->cli, &settings, PROFILE_MARK_UNKNOWN);
 }
 
 static int run_load(struct call *call)
@@ -103,7 +67,7 @@ static int run_import(struct call *call)
 	struct profile profile;
 	int status = input_read(call, call->words[0], &profile);
 
-	return status == CLI_OK ? print_profile(&call->cli, &profile.settings, 0) : status;
+	return status == CLI_OK ? output_profile(&call->cli, &profile.settings, 0) : status;
 }
 
 static const struct verb verbs[] = {

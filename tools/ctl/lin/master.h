@@ -1,0 +1,25 @@
+/* What every job needs that sends headers of its own. Each function returns the exit status. */
+#pragma once
+
+#include "ctl/verb.h"
+
+#define MASTER_WAKE_UP_MS 100 /* that LIN gives a slave to get ready */
+
+enum master_need {
+	MASTER_ANSWERS = 0x1,	  /* slaves must be able to answer */
+	MASTER_DIAGNOSTICS = 0x2, /* 0x3C and 0x3D must be as LIN defines them */
+};
+
+/*
+ * Sends nothing on the bus, and names every setting that stands in the way. heard has BIT(ID) for
+ * the frames that must pass the module's filter.
+ */
+int master_check(struct call *call, unsigned int needs, uint64_t heard);
+
+/* Waits for the daemon's LIN lock, which the connection then holds until it closes. */
+int master_lock(struct call *call);
+
+/* Whether the last request failed with this code of the daemon's. */
+bool master_failed_with(const struct call *call, const char *code);
+
+void master_pause(int64_t milliseconds);

@@ -1,0 +1,20 @@
+/* What LIN's and UDS's diagnostic services say about a request and its response. No I/O. */
+#pragma once
+
+#include "ctl/lin/transport.h"
+
+#define SERVICE_READ_BY_IDENTIFIER 0xB2
+#define SERVICE_POSITIVE	   0x40 /* is added to the request's first byte */
+#define SERVICE_PENDING		   0x78 /* the negative response that asks for more time */
+
+/* Whether the response to the request may come from this NAD. */
+bool service_may_respond(const struct transport_message *request, uint8_t nad);
+
+/* Whether the request asks the node to respond only if it refuses. */
+bool service_is_quiet(const struct transport_message *request);
+
+/* The code of a negative response, or -ENOMSG for any other. */
+int service_refusal(const struct transport_message *response);
+
+/* The code's name in ISO 14229-1, for any code. */
+const char *service_refusal_name(uint8_t code);
