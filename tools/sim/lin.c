@@ -84,11 +84,12 @@ static bool gather_response(struct module *module, struct lin_transfer *transfer
 	const uint8_t *settings = module->ram.frame[frame->id];
 	struct frame response = { .id = frame->id };
 	unsigned int senders = !frame->remote;
-	enum checksum checksum;
+	enum checksum checksum = CHECKSUM_MATCHING;
 
-	if (slaves_follow(module, transfer) &&
-	    slaves_hear_header(&module->lin.slaves, &response, &checksum, module->clock->now) &&
-	    !senders++) {
+	if (slaves_follow(module, transfer))
+		senders += slaves_hear_header(&module->lin.slaves, &response, &checksum,
+					      module->clock->now);
+	if (frame->remote && senders) {
 		*frame = response;
 		transfer->checksum = checksum;
 	}

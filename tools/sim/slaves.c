@@ -19,30 +19,31 @@ static void move(struct slave *slave)
 	}
 }
 
-bool slaves_hear_header(struct slaves *slaves, struct frame *frame, enum checksum *checksum,
-			uint64_t now)
+unsigned int slaves_hear_header(struct slaves *slaves, struct frame *frame, enum checksum *checksum,
+				uint64_t now)
 {
 	struct slave *slave = &slaves->by_id[frame->id];
+	unsigned int senders = 0;
 
 	/* The break wakes the slaves, too late for this frame. */
 	if (slaves->asleep) {
 		slaves->asleep = false;
-		return false;
+		return 0;
 	}
 	if (slave->present) {
 		*frame = slave->frame;
 		*checksum = slave->checksum;
 		move(slave);
-		return true;
+		return 1;
 	}
 	for (size_t i = 0; frame->id == SLAVE_RESPONSE_ID && i < DIAG_NODES; i++) {
 		if (diag_respond(&slaves->nodes[i], frame->data, now)) {
 			frame->length = FRAME_DATA_MAX;
 			*checksum = CHECKSUM_CLASSIC;
-			return true;
+			senders++;
 		}
 	}
-	return false;
+	return senders;
 }
 
 void slaves_hear_frame(struct slaves *slaves, const struct frame *frame, enum checksum checksum,

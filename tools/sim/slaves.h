@@ -27,9 +27,9 @@ struct slaves {
 	bool asleep;
 };
 
-/* Returns whether a slave answers the header for frame->id, and then fills in the rest. */
-bool slaves_hear_header(struct slaves *slaves, struct frame *frame, enum checksum *checksum,
-			uint64_t now);
+/* Returns how many slaves answer the header for frame->id, and if any do, fills in the rest. */
+unsigned int slaves_hear_header(struct slaves *slaves, struct frame *frame, enum checksum *checksum,
+				uint64_t now);
 
 void slaves_hear_frame(struct slaves *slaves, const struct frame *frame, enum checksum checksum,
 		       uint64_t now);
