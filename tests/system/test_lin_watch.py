@@ -77,6 +77,8 @@ def test_the_table_fits_the_window(short_tmp):
                 "0x11                  1        -       0  01 02",
                 "0x21  SeatStatus      3   100 ms       0  SeatTemperature=21 degC  Supply=12.5 V",
                 "                                          Occupied=yes  SeatError=no"]
+            watch.resize(24, 50)
+            watch.wait(" 0\n      SeatTemperature=21 degC  Supply=12.5 V\n")
             watch.resize(6, 50)
             assert watch.wait("0  SeatTem>\n").count("\n") == 5
             watch.resize(4, 50)

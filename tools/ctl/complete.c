@@ -17,6 +17,7 @@ struct completion {
 	const struct verb_option *option; /* that waits for its argument */
 	const char *previous;		  /* the first argument, or before it the verb */
 	int count;			  /* of the verb's arguments */
+	bool with_ldf;			  /* so a log may stand in for the bus */
 	json_t *found;			  /* an object, for a set that keeps its order */
 };
 
@@ -105,7 +106,10 @@ static void offer_operand(struct completion *completion, enum operand operand)
 	case OPERAND_TEXT:
 		break;
 	case OPERAND_BUS:
-		offer_words(completion, "can lin");
+		if (completion->with_ldf)
+			json_object_set_new(completion->found, ANY_FILE, json_null());
+		else
+			offer_words(completion, "can lin");
 		break;
 	case OPERAND_COUNTER:
 		offer_words(completion, "bridge.can. bridge.lin.");
@@ -162,6 +166,7 @@ static void read_words(struct completion *completion, char *const *words, int co
 			if (!option && completion->verb)
 				option = find_option(completion->verb->options, words[i]);
 			completion->option = option && option->argument ? option : NULL;
+			completion->with_ldf |= option && !strcmp(option->name, "ldf");
 		} else if (completion->verb) {
 			if (!completion->count++)
 				completion->previous = words[i];

@@ -130,10 +130,14 @@ static const struct verb verbs[] = {
 	},
 	{
 		.name = "monitor",
-		.usage = "[can|lin]",
+		.usage = "[can|lin|LOG]",
 		.summary = "Show frames as they pass, in both directions",
-		.details = "In a pipe it writes what candump -L does, which canplayer can replay.",
-		.examples = { "monitor lin", "monitor > drive.log", "--json monitor --count 1" },
+		.details =
+			"In a pipe it writes what candump -L does, which canplayer can replay.\n"
+			"With --ldf it shows LIN frames as signals. It can then read a LOG of candump\n"
+			"in place of the bus, with no daemon; - is standard input.",
+		.examples = { "monitor lin", "monitor > drive.log", "--json monitor --count 1",
+			      "monitor --ldf bus.ldf drive.log" },
 		.max = 1,
 		.operands = { OPERAND_BUS },
 		.options = { STREAM_COUNT_OPTION,

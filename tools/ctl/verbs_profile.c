@@ -84,11 +84,14 @@ static const struct verb verbs[] = {
 	{
 		.name = "load",
 		.usage = "FILE",
-		.summary = "Apply a profile, and show what changes",
+		.summary = "Apply a profile or an LDF, and show what changes",
 		.details =
-			"FILE is INI or the Windows tool's .pclin; - is standard input. It is applied\n"
-			"whole or not at all. Settings that it does not name stay as they are.",
-		.examples = { "load --dry-run bench.ini", "load gateway.pclin" },
+			"FILE is INI, the Windows tool's .pclin or an LDF; - is standard input. It is\n"
+			"applied whole or not at all. Settings that it does not name stay as they are.\n"
+			"With an LDF the module sends only what --node and --schedule ask for: whatever\n"
+			"it published or scheduled before stops.",
+		.examples = { "load --dry-run bench.ini", "load gateway.pclin", "load bus.ldf",
+			      "load bus.ldf --node Body --schedule Normal" },
 		.min = 1,
 		.max = 1,
 		.operands = { OPERAND_FILE },
@@ -102,7 +105,7 @@ static const struct verb verbs[] = {
 		.usage = "FILE",
 		.summary = "Check a file, and print it as an INI profile",
 		.details = "It takes the same files as load, and needs no daemon.",
-		.examples = { "import gateway.pclin > gateway.ini" },
+		.examples = { "import gateway.pclin > gateway.ini", "import bus.ldf --node Seat" },
 		.min = 1,
 		.max = 1,
 		.operands = { OPERAND_FILE },

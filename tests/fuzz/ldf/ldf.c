@@ -29,6 +29,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct ldf_message error;
 	struct ldf *ldf;
 
+	ldf_recognise((const char *)data, size);
 	if (ldf_parse(&ldf, (const char *)data, size, &error))
 		return 0;
 	for (size_t i = 0; i < ldf->frame_count; i++)

@@ -68,9 +68,9 @@ static void write_signals(FILE *out, const struct reading *reading, int indent, 
 	for (size_t i = 0; i < reading->layout->field_count; i++) {
 		size_t length = strlen("  ") + strlen(reading_format(reading, i, text));
 
-		if (i && column + length > width) {
-			fprintf(out, "\n%*s", indent, "");
-			column = indent;
+		if (column + length > width) {
+			column = indent + length > width ? strlen("0x00") : (size_t)indent;
+			fprintf(out, "\n%*s", (int)column, "");
 		}
 		fprintf(out, "  %s", text);
 		column += length;

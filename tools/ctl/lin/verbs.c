@@ -18,11 +18,11 @@ static const struct verb verbs[] = {
 	{
 		.name = "lin signal",
 		.usage = "NAME=VALUE...",
-		.summary = "Change signals in the frames that the module publishes",
+		.summary = "Change signals that the module publishes",
 		.details =
 			"VALUE is a label, a physical value, or a raw one as 0x1F or raw:31. All other\n"
 			"signals keep their values. Use load FILE --node NAME first.",
-		.examples = { "lin signal --ldf bus.ldf HeaterLevel=high TargetTemperature=31.5" },
+		.examples = { "lin signal --ldf bus.ldf HeaterLevel=high Target=31.5" },
 		.min = 1,
 		.max = VERB_MANY,
 		.options = { DESCRIPTION_OPTION("The LDF that defines the signals (required)") },
