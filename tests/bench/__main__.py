@@ -24,14 +24,16 @@ def run_rows(title, rows, names):
     """Returns whether every row could be measured."""
     print(f"\n{title}: {machine()}\n")
     table.print_heading(rivals=rows is line.ROWS)
-    intact = True
+    intact, measured = True, []
     for name in names:
         try:
             for row in rows[name]():
                 table.print_row(name, row)
+                measured.append(row)
         except (AssertionError, OSError, subprocess.SubprocessError) as error:
             print(f"{name:<11} FAILED: {error}", flush=True)
             intact = False
+    table.print_notes(measured)
     return intact
 
 

@@ -19,6 +19,7 @@ from .table import Row, at_least, at_most, under
 
 SECONDS = 5
 IDLE_SECONDS = 10
+FEW_FRAMES = 2000
 BACK = 0x321
 
 # A connection's requests are served one at a time, so it takes several to fill the window.
@@ -53,12 +54,11 @@ class Load:
         return sum(map(len, self.expected.values()))
 
     def read(self):
-        """Reads what the daemon has written, and returns whether that is all."""
+        """Reads what the daemon has written, and returns how many frames all monitors have."""
         for connection, output in self.output.items():
             with contextlib.suppress(BlockingIOError):
                 output += connection.socket.recv(1 << 20)
-        return all(self.output[monitor].count(b"\n") >= self.frame_count()
-                   for monitor in self.monitors)
+        return min(self.output[monitor].count(b"\n") for monitor in self.monitors)
 
     def check(self, what, frames, identifiers):
         assert len(frames) == sum(len(self.expected[each]) for each in identifiers), \
@@ -82,12 +82,16 @@ class Load:
                             if int(frame[:3], 16) == BACK])
 
 
-def run(loads, seconds, both_ways=True):
+def watch(loads, count):
+    wait_for(lambda: min(load.read() for load in loads) >= count, f"{count} frames at the monitors",
+             count / limits.FROM_BUS + DEADLINE, interval=0.1)
+
+
+def run(loads, both_ways=True):
     """Runs the loads side by side, and returns the rate of the slowest."""
     for load in loads:
-        load.start(seconds, both_ways)
-    wait_for(lambda: all([load.read() for load in loads]), "every frame to reach the monitors",
-             seconds + DEADLINE, interval=0.1)
+        load.start(SECONDS, both_ways)
+    watch(loads, loads[0].frame_count())
     return min(load.rate() for load in loads)
 
 
@@ -101,7 +105,7 @@ def cost():
         for what, both_ways, limit, share in (("from the bus", False, limits.FROM_BUS, 0.98),
                                               ("both ways", True, limits.BOTH_WAYS, 0.95)):
             before = cpu_seconds(load.pid)
-            rate = run([load], SECONDS, both_ways)
+            rate = run([load], both_ways)
             busy = (cpu_seconds(load.pid) - before) / (load.frame_count() / rate)
             yield Row(f"{what}, frames/s", rate, at_least(share), limit)
             yield Row(f"{what}, % of a core", 100 * busy, under(2))
@@ -124,29 +128,30 @@ def frames():
         load = Load(stack, environment={"LD_PRELOAD": str(rigs.PROGRAMS / "bench-allocations.so"),
                                         "PCANLIN_ALLOCATIONS": str(counter)})
 
-        def use():
+        def use_after(count):
+            watch([load], count)
             return (int.from_bytes(counter.read_bytes(), sys.byteorder),
                     proc_status(load.pid, "RssAnon"))
 
-        run([load], SECONDS / 2)
-        allocations, memory = use()
-        assert allocations, "the allocation counter is not at work"
-        few = load.frame_count()
-        yield rate_row("10 times the frames", run([load], 10 * SECONDS / 2))
-        more_allocations, more_memory = use()
-        span = f"{few} to {few + load.frame_count()}"
-        yield Row(f"allocations, frames {span}", more_allocations - allocations, at_most(0))
-        yield Row(f"growth in KiB, frames {span}", more_memory - memory, at_most(0))
+        # Both fall within one run: the warning of a full line allocates as it comes and goes.
+        load.start(10 * FEW_FRAMES / limits.BOTH_WAYS + 1, both_ways=True)
+        few, many = use_after(FEW_FRAMES), use_after(10 * FEW_FRAMES)
+        watch([load], load.frame_count())
+        assert few[0], "the allocation counter is not at work"
+        span = f"frames {FEW_FRAMES} to {10 * FEW_FRAMES}"
+        yield rate_row("10 times the frames", load.rate())
+        yield Row(f"allocations, {span}", many[0] - few[0], at_most(0))
+        yield Row(f"growth in KiB, {span}", many[1] - few[1], at_most(0))
 
 
 def modules():
     with contextlib.ExitStack() as stack:
-        yield rate_row("slowest of 10 modules", run([Load(stack) for _ in range(10)], SECONDS))
+        yield rate_row("slowest of 10 modules", run([Load(stack) for _ in range(10)]))
 
 
 def monitors():
     with contextlib.ExitStack() as stack:
-        yield rate_row("with 50 monitors", run([Load(stack, monitors=50)], SECONDS))
+        yield rate_row("with 50 monitors", run([Load(stack, monitors=50)]))
 
 
 def decoder():

@@ -2,6 +2,11 @@
 
 from typing import NamedTuple, Optional
 
+NOTES = {
+    "MISSED*": "the control missed too, so this measures the machine (is it idle?)",
+    "VOID": "the machine stalled during the run, and the figure means nothing",
+}
+
 
 class Target(NamedTuple):
     """A bound on a row's ratio to its limit, or on the figure itself."""
@@ -41,6 +46,19 @@ class Row(NamedTuple):
     control: Optional[float] = None
     slcand: Optional[float] = None
 
+    def _meets(self, figure):
+        return self.target.met_by(figure if self.limit is None else figure / self.limit)
+
+    def verdict(self):
+        if not self.target:
+            return "-"
+        # No rate can pass its limit, except in a simulator that is catching up after a stall.
+        if self.limit and self.target.at_least and self.figure > 1.01 * self.limit:
+            return "VOID"
+        if self._meets(self.figure):
+            return "met"
+        return "MISSED*" if self.control and not self._meets(self.control) else "MISSED"
+
 
 def _print(name, measure, *cells):
     print(f"{name:<11} {measure:<37}", *(f"{cell:>8}" for cell in cells), flush=True)
@@ -62,10 +80,12 @@ def print_heading(rivals):
 
 
 def print_row(name, row):
-    judged = row.figure if row.limit is None else row.figure / row.limit
     rivals = (_ratio(row.control, row.limit), _number(row.slcand), _ratio(row.figure, row.slcand))
-    verdict = ("-", "-")
-    if row.target:
-        verdict = (str(row.target), "met" if row.target.met_by(judged) else "MISSED")
     _print(name, row.measure, _number(row.figure), _number(row.limit),
-           _ratio(row.figure, row.limit), *verdict, *(rivals if row.control else ()))
+           _ratio(row.figure, row.limit), str(row.target or "-"), row.verdict(),
+           *(rivals if row.control else ()))
+
+
+def print_notes(rows):
+    for verdict in sorted(NOTES.keys() & {row.verdict() for row in rows}):
+        print(f"{verdict}: {NOTES[verdict]}", flush=True)
