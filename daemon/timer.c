@@ -32,6 +32,11 @@ void timer_start(struct timer *timer, int64_t delay)
 	evtimer_add(&timer->event, &interval);
 }
 
+void timer_expire(struct timer *timer)
+{
+	event_active(&timer->event, EV_TIMEOUT, 0);
+}
+
 void timer_stop(struct timer *timer)
 {
 	evtimer_del(&timer->event);

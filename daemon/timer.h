@@ -21,5 +21,9 @@ void timer_init(struct timer *timer, struct event_base *base, void (*expired)(st
 
 /* Starts the timer, or moves it. A delay of 0 or less means the loop's next turn. */
 void timer_start(struct timer *timer, int64_t delay);
+
+/* Has it expire in this turn of the loop, once the running callback has returned. */
+void timer_expire(struct timer *timer);
+
 void timer_stop(struct timer *timer);
 bool timer_is_running(const struct timer *timer);

@@ -29,7 +29,11 @@ static void on_readable(evutil_socket_t fd, short what, void *iface)
 static int bind_to(struct iface *iface, int index)
 {
 	struct sockaddr_can address = { .can_family = AF_CAN, .can_ifindex = index };
+	const struct can_filter everything = { 0 };
 
+	/* When an interface is deleted, the kernel leaves its sockets with no filter at all. */
+	if (setsockopt(iface->fd, SOL_CAN_RAW, CAN_RAW_FILTER, &everything, sizeof(everything)))
+		return -errno;
 	if (bind(iface->fd, (struct sockaddr *)&address, sizeof(address)))
 		return -errno;
 	iface->index = index;

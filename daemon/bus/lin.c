@@ -18,7 +18,6 @@
 /* Each length with each checksum type, after a first poll with the settings as they are */
 #define GUESSES (2 * PCANLIN_DATA_MAX)
 
-static void advance(struct lin *lin);
 static void configure(struct lin *lin, enum job_kind kind);
 
 static struct queued *current(const struct lin *lin)
@@ -52,13 +51,9 @@ static int64_t poll_time(const struct lin *lin)
 
 static void finish(struct lin *lin, const struct verdict *verdict, int64_t rest)
 {
-	lin->state = rest > 0 ? LIN_RESTING : LIN_IDLE;
-	if (rest > 0)
-		timer_start(&lin->timer, rest);
-	else
-		timer_stop(&lin->timer);
+	lin->state = LIN_RESTING;
+	timer_start(&lin->timer, rest);
 	bus_finish(&lin->bus, verdict);
-	advance(lin);
 }
 
 static void finish_as(struct lin *lin, enum fate fate, const char *reason, int64_t rest)
@@ -193,15 +188,11 @@ static void begin(struct lin *lin)
 	}
 }
 
-/* A frame can end at once, and that leads here again. */
 static void advance(struct lin *lin)
 {
-	if (lin->advancing)
+	if (lin->state != LIN_IDLE || !lin->bus.queue.count)
 		return;
-	lin->advancing = true;
-	while (lin->state == LIN_IDLE && lin->bus.queue.count)
-		begin(lin);
-	lin->advancing = false;
+	begin(lin);
 	link_pump(&lin->bus.module->link);
 }
 
@@ -210,8 +201,8 @@ static void on_timer(struct timer *timer)
 	struct lin *lin = container_of(timer, struct lin, timer);
 	struct link *link = &lin->bus.module->link;
 
-	/* The report may be waiting in the port, or behind other frames. */
-	if (lin->state == LIN_POLLING && tty_poll(&link->tty) && timer_is_running(timer))
+	/* The report may be waiting in the port. */
+	if (lin->state == LIN_POLLING && tty_poll(&link->tty) && lin->state != LIN_POLLING)
 		return;
 	if (lin->state == LIN_RESTING) {
 		lin->state = LIN_IDLE;

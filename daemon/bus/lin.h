@@ -21,7 +21,7 @@ enum lin_state {
 	LIN_WRITING,	 /* until the acknowledgement */
 	LIN_POLLING,	 /* until the answer, or an error */
 	LIN_GUESSING,	 /* a probe waits for the bus before its next guess */
-	LIN_RESTING,	 /* the bus is still busy */
+	LIN_RESTING,	 /* the bus may still be busy */
 };
 
 struct poll_result {
@@ -39,7 +39,6 @@ struct lin {
 	struct poll_result result;
 	unsigned int guess;    /* of a probe */
 	bool guessed_enhanced; /* the checksum type of its last poll */
-	bool advancing;
 
 	bool locked;	   /* only a waiter that holds the lock may use the diagnostic IDs */
 	bool sent_headers; /* since the termination was last seen to be right for that */

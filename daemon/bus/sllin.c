@@ -44,10 +44,16 @@ static enum fate order_update(const struct module *module, const struct can_fram
 			      struct lin_order *order, struct why *why)
 {
 	struct key publish = FRAME_KEY(PUBLISH, order->id);
+	char name[KEY_NAME_SIZE];
 
 	order->action = LIN_STORE;
 	settings_put_data(&order->changes, order->id, frame->data, frame->len);
-	if (!module_get(module, publish) && !settings_has(&module->wanted, publish))
+	if (!module_get(module, publish) && settings_has(&module->wanted, publish))
+		return why_set(
+			why, FATE_SCHEDULER,
+			"the schedule runs, and %s was set off, so the data would never be sent",
+			key_name(publish, name));
+	if (!module_get(module, publish))
 		settings_put(&order->changes, publish, true);
 	return order_length(module, order, frame->len, why);
 }

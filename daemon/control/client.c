@@ -97,10 +97,17 @@ static PRINTF(4, 0) void put_formatted(struct client *client, enum pcanlin_line_
 	put_line(client, &(struct pcanlin_line){ kind, name, text });
 }
 
+/* Not at once: the caller is in the middle of something, and the client may be freed. */
+static void serve_soon(struct client *client)
+{
+	timer_expire(&client->turn);
+}
+
 static void end_request(struct client *client)
 {
 	client->busy = false;
-	timer_start(&client->turn, 0);
+	if (!client->serving)
+		serve_soon(client);
 }
 
 void client_value(struct client *client, const char *key, const char *format, ...)
@@ -141,7 +148,7 @@ void client_stream(struct client *client, const char *line, size_t length)
 	if (!event_pending(&client->writable, EV_WRITE, NULL))
 		flush(client);
 	if (client->gone)
-		timer_start(&client->turn, 0);
+		serve_soon(client);
 }
 
 static void consume(struct client *client, size_t size)
@@ -202,10 +209,12 @@ static void serve(struct client *client)
 	bool listens = !client->streams && !client->overflowed;
 	int requests = 0;
 
+	client->serving = true;
 	while (listens && !client->busy && requests < REQUESTS_PER_TURN && take_line(client)) {
 		listens = !client->streams && !client->overflowed;
 		requests++;
 	}
+	client->serving = false;
 	if (!listens)
 		client->input_size = 0;
 	if (requests == REQUESTS_PER_TURN)

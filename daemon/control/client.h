@@ -21,7 +21,7 @@ struct client {
 	TAILQ_ENTRY(client) siblings, lock_queue;
 	int fd;
 	struct event readable, writable;
-	struct timer turn; /* for work that must not be done from within a callback */
+	struct timer turn; /* for requests that wait in the input */
 
 	char input[PCANLIN_LINE_MAX + sizeof("\r\n")];
 	size_t input_size;
@@ -33,7 +33,7 @@ struct client {
 	bool overflowed; /* it gets what is queued, and nothing more */
 	bool gone;
 
-	bool busy;
+	bool serving, busy;
 	unsigned int streams; /* enum stream */
 	bool wants_lock;
 

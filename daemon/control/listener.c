@@ -12,9 +12,10 @@
 
 #include "log.h"
 
-#define GROUP	"pcanlin"
-#define BACKLOG 512
-#define CURE	"(stop it, or give this one another name with -n)"
+#define GROUP	  "pcanlin"
+#define BACKLOG	  512
+#define NO_CHANGE (-1U) /* for lchown() */
+#define CURE	  "(stop it, or give this one another name with -n)"
 
 static int new_socket(void)
 {
@@ -54,9 +55,24 @@ static int remove_if_stale(const struct sockaddr_un *address, struct why *why)
 	return 0;
 }
 
+/* Not getgrnam(): its plug-ins can wait for a network, and would add a sixth to the daemon's size.
+ */
+static gid_t find_group(void)
+{
+	FILE *file = fopen("/etc/group", "re");
+	const struct group *group;
+	gid_t id = NO_CHANGE;
+
+	while (file && (group = fgetgrent(file)))
+		if (!strcmp(group->gr_name, GROUP))
+			id = group->gr_gid;
+	if (file)
+		fclose(file);
+	return id;
+}
+
 static int bind_and_listen(int fd, const struct sockaddr_un *address)
 {
-	const struct group *group = getgrnam(GROUP);
 	char copy[sizeof(address->sun_path)];
 	mode_t mask;
 	int error;
@@ -70,7 +86,7 @@ static int bind_and_listen(int fd, const struct sockaddr_un *address)
 	umask(mask);
 	if (error)
 		return error;
-	if (group && lchown(address->sun_path, -1, group->gr_gid))
+	if (lchown(address->sun_path, NO_CHANGE, find_group()))
 		log_debug("%s stays with the daemon's own group: %s", address->sun_path,
 			  strerror(errno));
 	return listen(fd, BACKLOG) ? -errno : 0;

@@ -9,14 +9,24 @@
 /* A number whose reply was lost rests this long if others are free, in case the reply is late. */
 #define QUARANTINE SECONDS(2)
 
+#define IN_USE INT64_MAX
+
+/* The number that was answered last is the worst of the free ones: its reply may come again. */
+static int64_t number_cost(const struct flight *flight, uint8_t number)
+{
+	int64_t free_at = flight->number_free_at[number];
+
+	return number == flight->last_answered ? MAX(free_at, IN_USE - 1) : free_at;
+}
+
 static uint8_t take_number(struct flight *flight)
 {
 	uint8_t best = 1;
 
 	for (uint8_t number = 2; number <= PCANLIN_SEQUENCE_MAX; number++)
-		if (flight->number_free_at[number] < flight->number_free_at[best])
+		if (number_cost(flight, number) < number_cost(flight, best))
 			best = number;
-	flight->number_free_at[best] = INT64_MAX;
+	flight->number_free_at[best] = IN_USE;
 	return best;
 }
 

@@ -222,6 +222,20 @@ int step_accept_changes(struct module *module, struct job *job)
 	return STEP_NEXT;
 }
 
+/* What reads back wrong was either rounded, or lost in a reboot in the middle of the job. */
+int step_aim_again(struct module *module, struct job *job)
+{
+	struct runner *runner = &module->runner;
+	struct settings *known = &module->picture.known;
+
+	overrides_apply(module, &runner->goal);
+	runner->before = *known;
+	for (int reg = 0; reg < REG_MODULE_COUNT; reg++)
+		if (reg != REG_LIN_DATA && known->value[reg] != runner->goal.value[reg])
+			known->named[REG_LIN_DATA] = 0;
+	return STEP_NEXT;
+}
+
 int step_expire_written(struct module *module, struct job *job)
 {
 	for (int reg = 0; reg < REG_MODULE_COUNT; reg++)

@@ -28,20 +28,21 @@ static void end_restart(struct module *module, int error, const char *reason)
 	job_end(job, error, reason);
 }
 
+/* A search that is tried again and again logs its reason once. */
 static void log_state(struct module *module)
 {
+	const char *reason = module->reason.text;
+	bool is_progress = module->state == MODULE_STARTING || !strcmp(reason, LOOKING);
+
 	if (module_is_up(module)) {
 		log_info("link up: %s at %u baud, hardware %s, firmware %s", device(module),
 			 module->link.tty.baud, module->hardware, module->firmware);
 		module->logged.text[0] = '\0';
-	} else if (module->stopping || module->state == MODULE_STARTING ||
-		   !strcmp(module->logged.text, module->reason.text)) {
-		log_debug("%s", module->reason.text);
+	} else if (is_progress || module->stopping || !strcmp(module->logged.text, reason)) {
+		log_debug("%s", reason);
 	} else {
-		bool is_planned =
-			module->state == MODULE_RELEASING || !strcmp(module->reason.text, LOOKING);
-
-		log_line(is_planned ? LOG_INFO : LOG_WARNING, "link down: %s", module->reason.text);
+		log_line(module->state == MODULE_RELEASING ? LOG_INFO : LOG_WARNING,
+			 "link down: %s", reason);
 		module->logged = module->reason;
 	}
 }

@@ -54,7 +54,7 @@ int step_end_release(struct module *module, struct job *job)
 	return STEP_NEXT;
 }
 
-int step_restart(struct module *module, struct job *job)
+int step_restart_if_asked(struct module *module, struct job *job)
 {
 	struct runner *runner = &module->runner;
 	struct request request = {
@@ -64,6 +64,8 @@ int step_restart(struct module *module, struct job *job)
 		.patience = RESTART_WAIT,
 	};
 
+	if (job->kind == JOB_RELEASE)
+		return STEP_NEXT;
 	if (runner->outcome == OUTCOME_REFUSED)
 		return runner_refused(runner);
 	if (runner->outcome == OUTCOME_NONE || runner->outcome == OUTCOME_DAMAGED)

@@ -41,10 +41,11 @@ step_fn step_write_owner_values, step_write_overrides;
 /* apply.c */
 void module_expire(struct module *module, uint64_t registers);
 step_fn step_expire_asked, step_read;
-step_fn step_aim_at_changes, step_aim_at_wanted, step_aim_at_view, step_aim_back;
+step_fn step_aim_at_changes, step_aim_at_wanted, step_aim_at_view, step_aim_back, step_aim_again;
 step_fn step_write, step_write_leniently, step_accept_changes, step_expire_written;
 
 /* service.c */
-step_fn step_flash, step_note_flash, step_begin_release, step_end_release, step_restart;
+step_fn step_flash, step_note_flash, step_begin_release, step_end_release;
+step_fn step_restart_if_asked;
 step_fn step_raw, step_aim_at_raw, step_report_raw;
 step_fn step_read_counters, step_clear_counters;

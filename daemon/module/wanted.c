@@ -76,6 +76,6 @@ void module_reconfigure(struct module *module, const struct settings *config)
 	wanted_add(module, &changes, true);
 
 	/* A bring-up that is under way may be past the point where it takes the wanted settings. */
-	module->reload_due = !settings_is_empty(&changes) || module->reload_due;
+	module->reload_due |= !settings_is_empty(&changes);
 	wanted_apply(module);
 }
