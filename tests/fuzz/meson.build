@@ -2,6 +2,7 @@
 # seeds in seeds/NAME/.
 fuzz_targets = {}
 
+subdir('daemon')
 subdir('pcanlin')
 subdir('profile')
 subdir('ldf')

@@ -12,6 +12,7 @@ import os
 import signal
 import socket
 import subprocess
+import time
 from pathlib import Path
 
 from support import DEADLINE, program, wait_for
@@ -133,8 +134,8 @@ class Bridge:
 
     def stop(self):
         """SIGTERM, which must lead to a clean exit."""
-        self.process.terminate()
         self.process.send_signal(signal.SIGCONT)
+        self.process.terminate()
         try:
             status = self.process.wait(DEADLINE)
         finally:
@@ -150,6 +151,15 @@ class Bridge:
 
     def wait_log(self, text):
         wait_for(lambda: text in self.log(), f"{text!r} in the log")
+
+    def is_spinning(self):
+        """Whether the daemon uses more than half of a core for the next half second."""
+        def seconds():
+            fields = Path(f"/proc/{self.process.pid}/stat").read_text().split()
+            return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
+        before = seconds()
+        time.sleep(0.5)
+        return seconds() - before > 0.25
 
     def connect(self):
         return Connection(self.socket)

@@ -1,0 +1,1 @@
+fuzz_targets += {'socket': [files('socket.c'), daemon]}
