@@ -65,8 +65,17 @@ def test_a_faulty_node_gives_a_clear_error_and_one_request(bus, fault, message):
 
 
 def test_response_pending_extends_the_time(bus):
-    bus.sim.command("node 0x0A pending=3 delay=200")
-    assert bus.ctl.values("lin", "diag", "-t", "400", "0x0A", "2201")["data"] == "62 01 02"
+    bus.sim.command("node 0x0A delay=1000")
+    bus.sim.command("slave 3D#0A037F2278FFFFFF")
+    with bus.ctl.start("lin", "diag", "--no-wake", "--timeout", "100", "0x0A", "2201") as client:
+        wait_for(lambda: sum("7F2278" in entry.frame for entry in bus.sim.log("lin")) > 1)
+        bus.sim.command("slave 3D#R")
+        assert b"data=62 01 02\n" in client.communicate(timeout=DEADLINE)[0]
+
+
+def test_another_nodes_response_is_not_taken(bus):
+    bus.sim.command("slave 3D#0B03620102FFFFFF")
+    assert "no response from NAD 0x0A" in bus.ctl.fails("lin", "diag", "-t", "100", "10", "2201")
 
 
 def test_a_negative_response_is_a_failure_with_its_name(bus):

@@ -128,6 +128,10 @@ def test_the_wrong_file_is_refused(arguments, status, message):
     assert message in Ctl().fails("monitor", "--ldf", *arguments, status=status)
 
 
+def test_an_empty_log_is_said_to_be_empty():
+    assert "- has no frames" in decode("").stderr
+
+
 def test_a_pipe_is_decoded_while_it_is_open():
     with running(*Ctl().command, "monitor", "--ldf", DEMO, "-", stdin=subprocess.PIPE,
                  stdout=subprocess.PIPE, bufsize=0) as process:

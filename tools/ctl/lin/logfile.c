@@ -170,5 +170,7 @@ int logfile_close(struct logfile *log)
 				log->path, *log->wanted ? log->wanted : "a LIN interface");
 	if (!log->taken && log->bad)
 		return cli_fail(cli, "file", "%s is not a log of candump", log->path);
+	if (!log->taken)
+		cli_warn(cli, "%s has no frames", log->path);
 	return CLI_OK;
 }

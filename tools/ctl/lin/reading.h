@@ -31,7 +31,7 @@ struct reading {
 struct reading reading_of(const struct ldf *ldf, const struct can_frame *frame);
 
 /* Writes "Name=21.5 degC" for one of the layout's fields, or "Name=?" if the data ends early. */
-char *reading_format(const struct reading *reading, size_t field, char out[READING_TEXT_SIZE]);
+char *reading_format(const struct reading *reading, size_t index, char out[READING_TEXT_SIZE]);
 
 /* Adds name, carries, signals and problem, where they apply. */
 void reading_add_json(json_t *object, const struct reading *reading);
