@@ -72,8 +72,14 @@ Warnings and errors go to standard error. Options may also follow the verb.
 	and show what changes. A [bridge] section is ignored. With *--dry-run*,
 	only show what would change. A _FILE_ of - is standard input.
 
-*import* _FILE_
-	Check such a file, and print it as INI.
+*load* [*--dry-run*] [*--node* _NAME_] [*--schedule* _TABLE_] _FILE_
+	Apply a LIN description file (LDF): the bit rate, and each frame's length
+	and checksum type. With *--node* the module publishes that node's frames.
+	With *--schedule* it is the master, and runs that table. Whatever else it
+	published or scheduled stops, so with neither it sends nothing.
+
+*import* [*--node* _NAME_] [*--schedule* _TABLE_] _FILE_
+	Check any such file, and print it as INI.
 
 ## Buses
 
@@ -84,6 +90,42 @@ Warnings and errors go to standard error. Options may also follow the verb.
 *monitor* [*-c*, *--count* _N_] [can|lin]
 	Show frames in both directions, until Ctrl-C or for _N_ lines. In a pipe
 	the lines are those of *candump -L*, which *canplayer*(1) replays.
+
+*monitor* *--ldf* _FILE_ [*-c* _N_] [*-i*, *--interface* _NAME_] [_LOG_]
+	Show LIN frames as the LDF's signals. A _LOG_ of *candump*(1), or - for
+	standard input, is read in place of the bus and needs no daemon.
+	*--interface* names its LIN interface, if that name does not hold "lin".
+
+## LIN workbench
+
+Scanning and diagnostics need lin.termination master and lin.master off. A
+_NAD_ is decimal or 0x.
+
+*lin signal* *--ldf* _FILE_ _NAME_=_VALUE_...
+	Change signals in the frames that the module publishes, and keep the
+	others. _VALUE_ is a label, a physical value, or a raw one as 0x1F or
+	raw:31.
+
+*lin watch* [*--ldf* _FILE_] [*-c*, *--count* _N_]
+	Show a live table with each ID's data or signals, count, period and
+	errors, until Ctrl-C or for _N_ tables. A pipe gets one a second.
+
+*lin scan* [*--profile*]
+	Poll 0x00 to 0x3B, and print each slave's length and checksum type as a
+	table, or as a profile. The settings are put back, also after Ctrl-C.
+
+*lin identify* [*-t* _MS_] [*--no-wake*] [_NAD_]
+	Read a node's supplier, function and variant. The default is the wildcard
+	0x7F. The options are those of *lin diag*.
+
+*lin diag* [*-t*, *--timeout* _MS_] [*--gap* _MS_] [*--no-wake*] _NAD_ _BYTES_...
+	Send a request of up to 4095 hex bytes, and print the response. A negative
+	response is a failure. *--timeout* is the wait for each frame (1000), and
+	*--gap* the pause between frames (0). The bus is woken first, unless
+	*--no-wake* is given.
+
+*lin sleep*, *lin wake*
+	Send the bus to sleep, or wake it with the header of 0x3D.
 
 ## Module
 
@@ -138,6 +180,11 @@ Poll a LIN slave for four bytes:
 
 	pcanlinctl set lin.termination master++
 pcanlinctl send lin 21#R4
+
+Be the master of an LDF's bus, and watch its signals:
+
+	pcanlinctl load bus.ldf --schedule Normal++
+pcanlinctl lin watch --ldf bus.ldf
 
 Copy the settings of one module into the flash of another:
 
