@@ -120,6 +120,11 @@ def test_decode_takes_binary_and_hex(tmp_path, content):
     assert unitpkt("decode", tmp_path / "capture")[0] == EXAMPLE_LINE
 
 
+def test_decode_says_when_it_took_damaged_text_for_binary():
+    _, err = unitpkt("decode", stdin=b"\033[32m" + EXAMPLE.hex().encode(), status=1)
+    assert "read as binary" in err
+
+
 def test_decode_takes_hex_as_arguments():
     assert unitpkt("decode", EXAMPLE.hex())[0] == EXAMPLE_LINE
     assert unitpkt("decode", *EXAMPLE.hex(" ").split())[0] == EXAMPLE_LINE

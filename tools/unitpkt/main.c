@@ -107,6 +107,9 @@ static int verb_decode(const struct options *options)
 	if (error)
 		return cli_fail(options->cli, "input", "%s", why.text);
 	printer_feed(&printer, capture.bytes, capture.count, true);
+	if (capture.format == CAPTURE_BINARY && !binary && !printer.packets)
+		cli_note(options->cli, "the input is not plain text, and was read as binary "
+				       "(if it is hex, --hex names the line at fault)");
 	capture_free(&capture);
 	if (!printer.offset)
 		cli_warn(options->cli, "the input has no bytes");
