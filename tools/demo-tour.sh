@@ -127,6 +127,15 @@ show_lin() {
     show_candump
 }
 
+show_signals() {
+    heading "LIN signals"
+    remark "A seat heater joins the bus. Its LDF sets the module up and starts a schedule."
+    run sim slave 21#787DF9 checksum=enhanced ramp=0 min=120 max=160
+    run pcanlinctl load tools/demo.ldf --schedule Normal
+    remark "The same file turns the frames into signals, with their units."
+    run pcanlinctl monitor --ldf tools/demo.ldf --count 6
+}
+
 give_shell() {
     cat <<'END'
 
@@ -134,10 +143,12 @@ give_shell() {
 
 Everything is still running. Leave this shell to end the demo. Some things to try:
 
-  candump -e any,0:0,#FFFFFFFF &          watch both buses, with errors explained
+  candump pcl0-can &                      watch the CAN bus
   cansend pcl0-can 123#CAFE               send a frame; "sim log can" shows the bus
   sim stream can 100#00 count=5 period=1000
   pcanlinctl set can.bitrate 125k         "pcanlinctl help" lists the verbs
+  pcanlinctl lin signal --ldf tools/demo.ldf HeaterLevel=high
+  pcanlinctl monitor --ldf tools/demo.ldf --count 4
   sim unplug; pcanlinctl status           pull the cable; "sim plug" puts it back
   sim help                                slaves, bus errors and other faults
   tail /run/demo/pcanlind.log             the daemon's log
@@ -151,6 +162,7 @@ END
 set_up
 show_can
 show_lin
+show_signals
 heading "The state of the bridge"
 echo
 run pcanlinctl status

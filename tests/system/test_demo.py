@@ -33,6 +33,8 @@ def test_the_demo_shows_frames_both_ways_on_both_buses_and_cleans_up(tmp_path):
         "link=up",
     ]
     assert [line for line in lines if line in story] == story
+    signals = result.stdout.partition("$ pcanlinctl status")[0]
+    assert len(set(re.findall(r"SeatStatus: SeatTemperature=([\d.]+) degC", signals))) > 1
     assert "warning" not in result.stdout
 
     assert not Path(re.search(r"^Building pcanlin in (\S+)", result.stdout, re.M)[1]).exists()
