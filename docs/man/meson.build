@@ -1,5 +1,4 @@
 scdoc = find_program('scdoc', required: get_option('man'))
-fs = import('fs')
 
 foreach page : [
   'cantalk.1',
@@ -9,7 +8,7 @@ foreach page : [
   'pcanlind.8',
   'unitpkt.1',
 ]
-  if scdoc.found() and fs.exists(page + '.scd')
+  if scdoc.found()
     custom_target(
       input: page + '.scd',
       output: page,
