@@ -5,12 +5,14 @@ import sys
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from .jobs import LOGS, TESTS, Job, Result, prepare
+from .jobs import LOGS, TESTS, Broken, Job, Result, prepare
 
 TIME_LIMIT = 1200
 NOTHING_COLLECTED = 5
 # Fewer tests than this do not pay for one more start of pytest, or of a guest.
 SHARD_SIZE = 10
+# It installs the Debian packages, which a guest would take many minutes to build.
+NEEDS_PACKAGES = "test_service.py"
 
 
 class Suite(NamedTuple):
@@ -25,7 +27,7 @@ SUITES = {
     "machine": Suite("usb or systemd or isotp", ["guest", "--usb", "--systemd"], ["package"],
                      divisible=False),
     "vcan": Suite("vcan and not (usb or systemd or isotp)", ["with-vcan"]),
-    "system": Suite("not (vcan or usb or systemd or isotp)"),
+    "system": Suite("not (vcan or usb or systemd or isotp)", packages=["package"]),
 }
 
 
@@ -67,12 +69,15 @@ class SystemJob(Job):
     def __init__(self, collection, index, count):
         super().__init__(collection.suite_name + (f"-{index + 1}" if count > 1 else ""))
         self.suite = collection.suite
+        self.needs_packages = NEEDS_PACKAGES in collection.files
         self.expected = len(collection.files[index::count])
         self.command = [*pytest_command(self.suite, collection.keyword),
                         f"--shard={index + 1}/{count}",
                         *(TESTS / "system" / name for name in dict.fromkeys(collection.files))]
 
     def execute(self):
+        if self.needs_packages and self.run(TESTS / "build-package", limit=TIME_LIMIT):
+            raise Broken("the Debian packages do not build")
         report = self.log.with_suffix(".xml")
         launcher = []
         if self.suite.launcher:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("PCANLIN_BUILD", ROOT / "build")).resolve()
+PACKAGES = BUILD / "packages"  # from tests/build-package
 
 # Real files that the project cannot ship, or None. No test may depend on them alone.
 SAMPLES = ROOT.parent / "shared" / "samples"
@@ -31,6 +32,16 @@ def program(name):
     path = BUILD / PROGRAMS[name] / name
     assert path.is_file(), f"{path} is not built (PCANLIN_BUILD names the meson build folder)"
     return str(path)
+
+
+def output_of(*command, **options):
+    """What a command prints. It must succeed."""
+    __tracebackhide__ = True
+    if "input" not in options:
+        options.setdefault("stdin", subprocess.DEVNULL)
+    result = subprocess.run(command, capture_output=True, text=True, **options)
+    assert result.returncode == 0, f"{command} failed:\n{result.stdout}{result.stderr}"
+    return result.stdout
 
 
 def wait_for(condition, what=None, timeout=DEADLINE, interval=0.02):
