@@ -4,6 +4,7 @@ import contextlib
 import grp
 import os
 import re
+import shutil
 import signal
 import socket
 import stat
@@ -21,6 +22,7 @@ pytestmark = pytest.mark.systemd
 
 NOBODY = 65534
 EXAMPLES = Path("/usr/share/doc/pcanlin/examples")
+MASTER = "lin.termination = master"
 CAN_FRAME = struct.Struct("=IB3x8s")
 
 
@@ -120,7 +122,7 @@ def unplugged(link):
 def on_usb(usb_serial, short_tmp):
     """The instance pcl0, not yet started, and its module behind the USB adapter."""
     with (Simulator(short_tmp) as sim, usb_serial.joined_to(sim.link),
-          Instance("pcl0", usb_serial.link, "bridge.baud = keep") as pcl0):
+          Instance("pcl0", usb_serial.link, "bridge.baud = keep", MASTER) as pcl0):
         yield pcl0, sim
 
 
@@ -155,9 +157,15 @@ def test_meson_install_with_the_default_prefix_gives_a_unit_that_works(short_tmp
 
 class TestPackage:
     @pytest.fixture(scope="class", autouse=True)
-    def installed(self):
+    def installed(self, tmp_path_factory):
         packages = list(PACKAGES.glob("pcanlin_*.deb"))
         assert packages, "run tests/build-package first"
+        # dpkg would read the file list of every package of the host, for each command. The one
+        # that it gets keeps a purge from removing /lib.
+        info = tmp_path_factory.mktemp("info")
+        for name in "format", "base-files.list":
+            shutil.copy(f"/var/lib/dpkg/info/{name}", info)
+        output_of("mount", "--bind", info, "/var/lib/dpkg/info")
         # The triggers would index every man page of the host.
         output_of("dpkg", "--install", "--no-triggers", *packages)
 
