@@ -47,9 +47,10 @@ def main(names):
             return 2
 
     status = 0
+    clock = [] if os.environ.get("PCANLIN_ENGINE") else ["--counted-time"]
     if chosen := [name for name in line.ROWS if name in (names or known)]:
-        status = subprocess.call([ROOT / "tests" / "with-vcan", sys.executable, "-m", "bench",
-                                  ON_VCAN, *chosen])
+        status = subprocess.call([ROOT / "tests" / "with-vcan", *clock, sys.executable, "-m",
+                                  "bench", ON_VCAN, *chosen])
     if chosen := [name for name in cost.ROWS if name in (names or known)]:
         if not run_rows("On this machine", cost.ROWS, chosen):
             status = 1

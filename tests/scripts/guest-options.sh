@@ -1,7 +1,8 @@
 # shellcheck shell=bash disable=SC2034
 # The command line that tests/guest and tests/with-vcan share.
 
-engine=${PCANLIN_ENGINE:-} interactive='' usb='' systemd='' prepare='' limit='' shares=()
+engine=${PCANLIN_ENGINE:-} interactive='' usb='' systemd='' counted_time=''
+prepare='' limit='' shares=()
 
 parse_options() {
     while (($#)); do
@@ -13,6 +14,7 @@ parse_options() {
         --engine) engine=${2:?$1 needs uml or qemu} && shift ;;
         --usb) usb=yes ;;
         --systemd) systemd=yes ;;
+        --counted-time) counted_time=yes ;;
         --prepare) prepare=yes ;;
         --) shift && break ;;
         -*) die "unknown option $1 (see --help)" ;;
@@ -26,5 +28,5 @@ parse_options() {
     [[ $limit =~ ^[0-9]*$ ]] || die "--timeout takes whole seconds, not '$limit'"
     [[ ! $interactive || -t 0 ]] || die "--interactive needs a terminal"
     [[ $interactive ]] || limit=${limit:-900}
-    [[ ! $usb$systemd ]] || engine=qemu
+    [[ ! $usb$systemd$counted_time ]] || engine=qemu
 }
