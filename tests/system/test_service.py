@@ -155,19 +155,26 @@ def test_meson_install_with_the_default_prefix_gives_a_unit_that_works(short_tmp
         os.rmdir("/etc/pcanlin")
 
 
+@pytest.fixture(scope="module")
+def dpkg(tmp_path_factory):
+    """dpkg without what takes minutes in a guest: the host's file lists, and the triggers."""
+    database = tmp_path_factory.mktemp("dpkg")
+    for folder in "info", "updates":
+        (database / folder).mkdir()
+    # The list of base-files keeps a purge from removing /lib.
+    for name in "status", "info/format", "info/base-files.list":
+        shutil.copy(Path("/var/lib/dpkg", name), database / name)
+    return lambda *words: output_of("dpkg", f"--admindir={database}", "--no-triggers", *words)
+
+
 class TestPackage:
     @pytest.fixture(scope="class", autouse=True)
-    def installed(self, tmp_path_factory):
+    def install(self, dpkg):
+        """Installs the package, and gives a function that does so again."""
         packages = list(PACKAGES.glob("pcanlin_*.deb"))
         assert packages, "run tests/build-package first"
-        # dpkg would read the file list of every package of the host, for each command. The one
-        # that it gets keeps a purge from removing /lib.
-        info = tmp_path_factory.mktemp("info")
-        for name in "format", "base-files.list":
-            shutil.copy(f"/var/lib/dpkg/info/{name}", info)
-        output_of("mount", "--bind", info, "/var/lib/dpkg/info")
-        # The triggers would index every man page of the host.
-        output_of("dpkg", "--install", "--no-triggers", *packages)
+        dpkg("--install", *packages)
+        return lambda: dpkg("--install", *packages)
 
     def test_two_instances_bridge_side_by_side_without_privileges(self, on_usb, on_pty):
         (pcl0, sim0), (pcl1, sim1) = on_usb, on_pty
@@ -274,14 +281,14 @@ class TestPackage:
         report = output_of("systemd-analyze", "security", "pcanlind@pcl0.service")
         assert float(re.search(r"Overall exposure level for \S+ ([\d.]+)", report)[1]) <= 2.0
 
-    def test_an_upgrade_restarts_the_instances_and_a_purge_stops_them(self, on_pty):
+    def test_an_upgrade_restarts_the_instances_and_a_purge_stops_them(self, on_pty, dpkg, install):
         pcl1, _ = on_pty
         pcl1.systemctl("enable", "--now")
         pid = pcl1.show("MainPID")
-        output_of("dpkg", "--install", "--no-triggers", *PACKAGES.glob("pcanlin_*.deb"))
+        install()
         pcl1.wait_link()
         assert pcl1.show("MainPID") != pid
 
-        output_of("dpkg", "--purge", "--no-triggers", "pcanlin")
+        dpkg("--purge", "pcanlin")
         assert not pcl1.socket.exists()
         assert not list(Path("/etc/systemd/system").rglob("pcanlind@*"))
