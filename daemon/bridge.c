@@ -74,8 +74,8 @@ static bool is_slow(const struct bridge *bridge, struct why *text)
 	const struct module *module = &bridge->module;
 	uint32_t wanted = settings_get(&module->wanted, KEY(BRIDGE_BAUD));
 
-	return module_is_up(module) && !module->runner.job && wanted &&
-	       wanted != module->link.tty.baud &&
+	return module_is_up(module) && module->search.failed_raises >= FAILED_RAISES_MAX &&
+	       wanted && wanted != module->link.tty.baud &&
 	       why_set(text, true,
 		       "bridge.baud is %u, but the line works only at %u (check the cable, or set bridge.baud keep)",
 		       wanted, module->link.tty.baud);

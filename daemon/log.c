@@ -84,11 +84,11 @@ static void on_period(struct timer *timer)
 
 void fault_init(struct fault *fault, struct event_base *base)
 {
-	fault->repeats = 0;
+	*fault = (struct fault){ .allowance = 1 };
 	timer_init(&fault->timer, base, on_period);
 }
 
-void fault_log(struct fault *fault, const char *format, ...)
+void fault_line(struct fault *fault, int priority, const char *format, ...)
 {
 	va_list arguments;
 
@@ -96,12 +96,16 @@ void fault_log(struct fault *fault, const char *format, ...)
 	vsnprintf(fault->text, sizeof(fault->text), format, arguments);
 	va_end(arguments);
 
-	if (timer_is_running(&fault->timer)) {
-		fault->repeats++;
-		return;
+	if (!timer_is_running(&fault->timer)) {
+		fault->lines = 0;
+		timer_start(&fault->timer, SECONDS(FAULT_PERIOD_SECONDS));
 	}
-	log_warning("%s", fault->text);
-	timer_start(&fault->timer, SECONDS(FAULT_PERIOD_SECONDS));
+	if (fault->lines < fault->allowance) {
+		fault->lines++;
+		log_line(priority, "%s", fault->text);
+	} else {
+		fault->repeats++;
+	}
 }
 
 void fault_finish(struct fault *fault)

@@ -21,7 +21,8 @@ const struct bus_counter bus_counters[BUS_COUNTERS] = {
 			  .reason = "the socket's buffer was full (send more slowly)" },
 	[FATE_FD] = { .name = DROPPED "fd", .reason = "the module has no CAN FD" },
 	[FATE_INVALID] = { .name = DROPPED "invalid", .reason = "an error frame cannot be sent" },
-	[FATE_INACTIVE] = { .name = DROPPED "inactive" },
+	[FATE_INACTIVE] = { .name = DROPPED "inactive",
+			    .reason = "the interface was switched off" },
 	[FATE_OVERRUN] = { .name = DROPPED "overrun" },
 	[FATE_DAMAGED] = { .name = DROPPED "checksum" },
 	[FATE_REFUSED] = { .name = DROPPED "refused" },
@@ -91,16 +92,19 @@ void bus_drop_waiting(struct bus *bus, enum fate fate)
 	bus->queue.count = bus->started;
 }
 
+bool bus_is_active(const struct bus *bus)
+{
+	return module_get(bus->module,
+			  !strcmp(bus->kind, "can") ? KEY(CAN_ACTIVE) : KEY(LIN_ACTIVE));
+}
+
 static enum fate admit(struct bus *bus, const struct queued *entry, struct why *why)
 {
-	struct key active = !strcmp(bus->kind, "can") ? KEY(CAN_ACTIVE) : KEY(LIN_ACTIVE);
-
 	if (entry->frame.can_id & CAN_ERR_FLAG)
 		return FATE_INVALID;
 	if (!module_is_up(bus->module))
 		return why_set(why, FATE_LINK, "the link is down: %s", bus->module->reason.text);
-	/* The module might acknowledge the frame, and still not send it. */
-	if (!module_get(bus->module, active))
+	if (!bus_is_active(bus))
 		return why_set(why, FATE_INACTIVE, "%s.active is off", bus->kind);
 	return bus->admit(bus, entry, why);
 }
@@ -124,7 +128,7 @@ void bus_offer(struct bus *bus, const struct can_frame *frame, struct waiter *wa
 		drop(bus, &entry, fate, why.text);
 }
 
-enum fate bus_judge(const struct pcanlin_frame *reply, struct why *why)
+enum fate bus_judge(const struct bus *bus, const struct pcanlin_frame *reply, struct why *why)
 {
 	static const enum fate fates[] = {
 		[PCANLIN_BAD_CHECKSUM] = FATE_DAMAGED,
@@ -136,6 +140,9 @@ enum fate bus_judge(const struct pcanlin_frame *reply, struct why *why)
 	if (!reply)
 		return FATE_UNCONFIRMED;
 	result = command_result(reply);
+	if (result == PCANLIN_OK && !bus_is_active(bus))
+		return why_set(why, FATE_UNCONFIRMED, "the module took it, but %s.active was off",
+			       bus->kind);
 	if (result == PCANLIN_OK)
 		return FATE_SENT;
 	return why_set(why, result < ARRAY_SIZE(fates) ? fates[result] : FATE_REFUSED,

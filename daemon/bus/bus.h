@@ -102,8 +102,11 @@ void bus_finish(struct bus *bus, const struct verdict *verdict);
 /* Drops every frame that has not been started. */
 void bus_drop_waiting(struct bus *bus, enum fate fate);
 
+/* Whether the module's interface is switched on. If not, it may still acknowledge frames. */
+bool bus_is_active(const struct bus *bus);
+
 /* What the module's reply to a write means, or the lack of one. */
-enum fate bus_judge(const struct pcanlin_frame *reply, struct why *why);
+enum fate bus_judge(const struct bus *bus, const struct pcanlin_frame *reply, struct why *why);
 
 /* Hands a frame from the bus to the interface and the observer. */
 void bus_deliver(struct bus *bus, const struct can_frame *frame);

@@ -1,5 +1,6 @@
 #include "bus/can.h"
 
+#include "pcanlin/command.h"
 #include "pcanlin/describe.h"
 #include "pcanlin/notation.h"
 
@@ -39,9 +40,14 @@ static void on_bus_off_limit(struct timer *timer)
 	restart(container_of(timer, struct can, bus_off_timer));
 }
 
-static void on_initialised(struct module_bus *from_module)
+static void on_carried_out(struct module_bus *from_module, uint8_t code)
 {
-	restart(can_of(from_module));
+	struct can *can = can_of(from_module);
+
+	if (code == CMD_CAN_INIT)
+		restart(can);
+	if (!bus_is_active(&can->bus))
+		bus_drop_waiting(&can->bus, FATE_INACTIVE);
 }
 
 static void on_link_changed(struct module_bus *from_module)
@@ -49,8 +55,11 @@ static void on_link_changed(struct module_bus *from_module)
 	struct can *can = can_of(from_module);
 
 	bus_drop_waiting(&can->bus, FATE_LINK);
-	if (!module_is_up(can->bus.module))
-		restart(can);
+	/* Nothing is known of the bus any more, and that includes a restart. */
+	if (!module_is_up(can->bus.module)) {
+		can->state = BUS_ACTIVE;
+		timer_stop(&can->bus_off_timer);
+	}
 }
 
 static void take_error(struct can *can, const struct pcanlin_can_error *error)
@@ -133,7 +142,7 @@ static void on_ended(struct link_source *source, const struct pcanlin_frame *rep
 	const struct queued *entry = queue_at(&bus->queue, 0);
 	struct verdict verdict;
 	struct why why;
-	enum fate fate = bus_judge(reply, &why);
+	enum fate fate = bus_judge(bus, reply, &why);
 
 	/* An acknowledgement says only that the command was valid. */
 	if (fate == FATE_SENT && can->state == BUS_OFF)
@@ -150,8 +159,8 @@ int can_open(struct can *can, struct module *module, const char *daemon_name, st
 		.kind = "can",
 		.admit = admit,
 		.queued = on_queued,
-		.from_module = { on_forwarded, on_link_changed, on_initialised },
-		.to_module = { on_peek, on_sent, on_ended },
+		.from_module = { on_forwarded, on_link_changed, on_carried_out },
+		.to_module = { .peek = on_peek, .sent = on_sent, .ended = on_ended },
 	};
 	timer_init(&can->bus_off_timer, module->link.tty.base, on_bus_off_limit);
 	return bus_open(&can->bus, module, daemon_name, why);

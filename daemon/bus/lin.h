@@ -36,7 +36,10 @@ struct lin {
 	struct timer timer;
 	struct lin_order order;
 	struct job job;
+	enum fate refusal; /* why the job was cancelled */
+
 	struct poll_result result;
+	int64_t give_up_at;    /* on the result, however crowded the line is */
 	unsigned int guess;    /* of a probe */
 	bool guessed_enhanced; /* the checksum type of its last poll */
 

@@ -29,7 +29,8 @@ static enum fate order_length(const struct module *module, struct lin_order *ord
 	struct key key = FRAME_KEY(LENGTH, order->id);
 	char name[KEY_NAME_SIZE];
 
-	if (module_get(module, key) == length)
+	/* Even a length that the module has must become wanted, to outlast a reboot. */
+	if (module_get(module, key) == length && settings_has(&module->wanted, key))
 		return FATE_SENT;
 	if (!(module->pinned & BIT(order->id)))
 		settings_put(&order->changes, key, length);

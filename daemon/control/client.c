@@ -145,6 +145,10 @@ void client_subscribe(struct client *client, unsigned int streams)
 void client_stream(struct client *client, const char *line, size_t length)
 {
 	put(client, line, length);
+}
+
+void client_flush_stream(struct client *client)
+{
 	if (!event_pending(&client->writable, EV_WRITE, NULL))
 		flush(client);
 	if (client->gone)
@@ -204,11 +208,24 @@ static bool is_finished(const struct client *client)
 	return client->streams ? client->gone : client->input_ended && !client->input_size;
 }
 
+/* Topping the buffer up after every request would cost three system calls each. */
+static bool has_enough_input(const struct client *client)
+{
+	return client->input_size == sizeof(client->input) - 1 ||
+	       (client->input_size > sizeof(client->input) / 2 &&
+		memchr(client->input, '\n', client->input_size));
+}
+
 static void serve(struct client *client)
 {
 	bool listens = !client->streams && !client->overflowed;
 	int requests = 0;
 
+	/* Its requests would go out whenever the lock comes free, with nobody left to mean them. */
+	if (client->gone && lock_is_awaited(client)) {
+		client_free(client);
+		return;
+	}
 	client->serving = true;
 	while (listens && !client->busy && requests < REQUESTS_PER_TURN && take_line(client)) {
 		listens = !client->streams && !client->overflowed;
@@ -223,7 +240,7 @@ static void serve(struct client *client)
 
 	if (is_finished(client))
 		client_free(client);
-	else if (client->input_ended || client->input_size == sizeof(client->input) - 1)
+	else if (client->input_ended || has_enough_input(client))
 		event_del(&client->readable);
 	else
 		event_add(&client->readable, NULL);

@@ -58,4 +58,7 @@ void client_error(struct client *client, const char *code, const char *format, .
 
 /* Answers OK, and turns the connection into a stream. */
 void client_subscribe(struct client *client, unsigned int streams);
+
+/* Queues a line of a stream, and sends what is queued. */
 void client_stream(struct client *client, const char *line, size_t length);
+void client_flush_stream(struct client *client);

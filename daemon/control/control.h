@@ -1,4 +1,4 @@
-/* The control socket: accepts clients, and hands the streams to those that asked for them. */
+/* The control socket: its clients, and the streams that they can ask for. */
 #pragma once
 
 #include "bridge.h"
@@ -21,6 +21,8 @@ struct control {
 	struct bus_observer observer;
 	struct link_tracer tracer;
 	unsigned int streams; /* that any client wants */
+	struct timer flush_timer;
+	int64_t flushed_at;
 };
 
 /* Serves the listening socket fd, which stays the caller's. */
@@ -28,3 +30,6 @@ void control_start(struct control *control, struct event_base *base, int fd, str
 
 /* Closes every connection. The module must have stopped, so that no client waits for it. */
 void control_stop(struct control *control);
+
+/* Part of control_start(). */
+void streams_start(struct control *control);

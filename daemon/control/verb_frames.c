@@ -79,6 +79,11 @@ void verb_trace(struct client *client, char *rest)
 	client_subscribe(client, STREAM_TRACE);
 }
 
+bool lock_is_awaited(const struct client *client)
+{
+	return client->wants_lock && !holds_lock(client);
+}
+
 void lock_release(struct client *client)
 {
 	struct control *control = client->control;

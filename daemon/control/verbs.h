@@ -26,4 +26,5 @@ verb_fn verb_flash, verb_reset, verb_defaults, verb_raw;
 
 /* verb_frames.c */
 verb_fn verb_send, verb_monitor, verb_trace, verb_lin;
+bool lock_is_awaited(const struct client *client);
 void lock_release(struct client *client);

@@ -11,12 +11,14 @@
 
 #define IN_USE INT64_MAX
 
-/* The number that was answered last is the worst of the free ones: its reply may come again. */
+/* The last reply may come again. With no other request ahead, it would pass for the new one's. */
 static int64_t number_cost(const struct flight *flight, uint8_t number)
 {
 	int64_t free_at = flight->number_free_at[number];
 
-	return number == flight->last_answered ? MAX(free_at, IN_USE - 1) : free_at;
+	if (number == flight->last_answered && flight->count == 1)
+		return MAX(free_at, IN_USE - 1);
+	return free_at;
 }
 
 static uint8_t take_number(struct flight *flight)
@@ -28,6 +30,16 @@ static uint8_t take_number(struct flight *flight)
 			best = number;
 	flight->number_free_at[best] = IN_USE;
 	return best;
+}
+
+unsigned int flight_usable_numbers(const struct flight *flight, int64_t now)
+{
+	unsigned int usable = 0;
+
+	for (uint8_t number = 1; number <= PCANLIN_SEQUENCE_MAX; number++)
+		usable += flight->number_free_at[number] <= now ||
+			  flight->number_free_at[number] == IN_USE;
+	return usable;
 }
 
 struct flight_entry *flight_add(struct flight *flight, const struct request *request,
@@ -85,7 +97,7 @@ static enum flight_match hold_anonymous(struct flight *flight, uint8_t code)
 {
 	size_t open = flight->count - flight->settled;
 
-	if (flight->anonymous_count >= open)
+	if (flight->anonymous_count >= open || (code == PCANLIN_OK && flight->numbers_acks))
 		return FLIGHT_STRAY;
 	flight->anonymous[flight->anonymous_count++] = code;
 	flight->anonymous_reach = flight->count;
@@ -111,7 +123,7 @@ enum flight_match flight_match(struct flight *flight, const struct pcanlin_frame
 			continue;
 		/* With a full window, a doubled reply finds its number in use again. */
 		if (reply->sequence && reply->sequence == flight->last_answered &&
-		    i > flight->settled + flight->anonymous_count && i == flight->count - 1)
+		    i > flight->settled + flight->anonymous_count)
 			break;
 
 		settle_unanswered(flight, i);
@@ -119,6 +131,7 @@ enum flight_match flight_match(struct flight *flight, const struct pcanlin_frame
 		entry->reply = *reply;
 		flight->settled++;
 		flight->last_answered = reply->sequence;
+		flight->numbers_acks |= reply->count == 1 && reply->params[0] == PCANLIN_OK;
 		forget_unclaimed(flight);
 		return FLIGHT_MATCHED;
 	}

@@ -17,6 +17,7 @@ struct request {
 	struct pcanlin_frame frame;
 	bool bulk;	  /* it is only counted, so it need not be told from others like it */
 	bool alone;	  /* nothing else may be in flight with it */
+	bool interrupts;  /* it may cost forwarded frames, so it waits until none is expected */
 	bool optional;	  /* the module may well not answer: when the wait is over, it is lost */
 	int64_t patience; /* added to the wait for its answer */
 };
@@ -40,6 +41,7 @@ struct flight {
 
 	int64_t number_free_at[PCANLIN_SEQUENCE_MAX + 1];
 	uint8_t last_answered;
+	bool numbers_acks; /* the module has been seen to, so an OK with number 0 is noise */
 };
 
 enum flight_match {
@@ -59,6 +61,9 @@ void flight_give_up(struct flight *flight);
 
 /* Takes the oldest entry out if it is settled. */
 bool flight_take(struct flight *flight, struct flight_entry *entry, int64_t now);
+
+/* How many numbers are not resting after a lost reply. */
+unsigned int flight_usable_numbers(const struct flight *flight, int64_t now);
 
 static inline bool flight_has_barrier(const struct flight *flight)
 {

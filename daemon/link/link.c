@@ -10,18 +10,16 @@
 #define OVERDUE	    MS(60)
 #define OVERDUE_MAX MS(500)
 
+/* Numbers whose replies were lost rest only while this many others are left to fill the line. */
+#define NUMBERS_MIN 3U
+
 #define BARRIER_WAIT MS(250)
 #define BARRIERS_MAX 3
-
-/* An answer may have to queue behind forwarded frames for this long. */
-#define CROWDED_WAIT SECONDS(5)
 
 /* The silences of enum pcanlin_silence. A USB adapter may hold bytes back for 16 ms. */
 #define PAUSE_MIN MS(2)
 #define PAUSE_MAX MS(25)
 #define IDLE	  MS(100)
-
-#define ACK_SIZE 4
 
 static void trace(struct link *link, enum pcanlin_direction direction,
 		  const struct pcanlin_item *item, const struct pcanlin_frame *request)
@@ -42,7 +40,7 @@ bool link_is_crowded(const struct link *link)
 	int64_t busy = tty_line_time(&link->tty, link->forwarded_bytes - link->forwarded_before);
 	int64_t waited = time_now() - link->progress_at;
 
-	return waited < CROWDED_WAIT && 2 * busy > waited;
+	return waited < LINK_CROWDED_WAIT && 2 * busy > waited;
 }
 
 static void write_bytes(struct link *link, const uint8_t *bytes, size_t size, int64_t now)
@@ -102,8 +100,20 @@ static bool has_room(const struct link *link, int64_t now)
 {
 	const struct flight *flight = &link->flight;
 
-	return !flight->count || (flight->count < window_size(&link->window, now) &&
-				  !flight_has_barrier(flight) && !flight->entries[0].request.alone);
+	if (!flight->count)
+		return true;
+	if (flight_has_barrier(flight) || flight->entries[0].request.alone)
+		return false;
+	return flight->count < window_size(&link->window, now) &&
+	       flight->count < MAX(flight_usable_numbers(flight, now), NUMBERS_MIN);
+}
+
+static bool must_wait(const struct link *link, const struct request *request)
+{
+	for (size_t i = 0; i < link->source_count && request->interrupts; i++)
+		if (link->sources[i]->expects_report)
+			return true;
+	return request->alone && link->flight.count;
 }
 
 static bool send_next(struct link *link, int64_t now)
@@ -121,7 +131,7 @@ static bool send_next(struct link *link, int64_t now)
 
 		if (!source->peek(source, &request))
 			continue;
-		if (request.alone && link->flight.count)
+		if (must_wait(link, &request))
 			return false;
 		link->turn = index + 1;
 		write_request(link, &request, source, now);
@@ -154,6 +164,8 @@ static void end_settled(struct link *link)
 			link->barrier_round += entry.answered;
 			continue;
 		}
+		if (entry.request.bulk)
+			window_note_end(&link->window, !entry.answered, time_now());
 		if (!entry.answered && !entry.request.optional)
 			link->ops->reply_lost(link);
 		entry.source->ended(entry.source, entry.answered ? &entry.reply : NULL);
@@ -321,6 +333,8 @@ int link_open(struct link *link, const char *path, unsigned int baud)
 
 int link_set_baud(struct link *link, unsigned int baud)
 {
+	if (baud == link->tty.baud)
+		return 0;
 	forget_line(link);
 	return tty_set_baud(&link->tty, baud);
 }
@@ -330,6 +344,13 @@ void link_close(struct link *link)
 	tty_close(&link->tty);
 	forget_line(link);
 	link_abort(link);
+}
+
+void link_forget_module(struct link *link)
+{
+	window_reset(&link->window);
+	link->flight.numbers_acks = false;
+	memset(link->flight.number_free_at, 0, sizeof(link->flight.number_free_at));
 }
 
 void link_add_source(struct link *link, struct link_source *source)

@@ -11,6 +11,10 @@
 #include "link/window.h"
 
 #define LINK_SOURCES_MAX 3
+#define ACK_SIZE	 4 /* bytes on the line */
+
+/* An answer may have to queue behind forwarded frames for this long. */
+#define LINK_CROWDED_WAIT SECONDS(5)
 
 struct link;
 
@@ -21,6 +25,8 @@ struct link_source {
 	void (*sent)(struct link_source *source);
 	/* The oldest request has ended. reply is NULL if it was lost. */
 	void (*ended)(struct link_source *source, const struct pcanlin_frame *reply);
+
+	bool expects_report; /* a forwarded frame is due for a request that has ended */
 };
 
 struct link_ops {
@@ -82,6 +88,9 @@ int link_set_baud(struct link *link, unsigned int baud);
 /* Ends all requests in flight as lost. link_close() does that too. */
 void link_abort(struct link *link);
 void link_close(struct link *link);
+
+/* Forgets what was learnt of the module's ways. Nothing may be in flight. */
+void link_forget_module(struct link *link);
 
 /* A source has something new. */
 void link_pump(struct link *link);

@@ -7,6 +7,9 @@
 /* How long the window stays at 1 after an overrun. It never returns to the size that overran. */
 #define CAUTION SECONDS(30)
 
+/* Of the last 32 requests: more than one outage or a noisy line loses */
+#define LOSSES_MAX 10
+
 /* For the time that the daemon takes to answer an acknowledgement with the next frame */
 #define MARGIN MS(1)
 
@@ -41,6 +44,15 @@ void window_overrun(struct window *window, unsigned int in_flight, int64_t now)
 	/* Further overruns of the same burst say nothing new. */
 	if (now >= window->cautious_until && in_flight > 1)
 		window->ceiling = MIN(window->ceiling, in_flight - 1);
+	window->cautious_until = now + CAUTION;
+}
+
+void window_note_end(struct window *window, bool lost, int64_t now)
+{
+	window->losses = window->losses << 1 | lost;
+	if (__builtin_popcount(window->losses) < LOSSES_MAX)
+		return;
+	window->losses = 0;
 	window->cautious_until = now + CAUTION;
 }
 

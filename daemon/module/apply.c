@@ -3,6 +3,7 @@
 
 #include "module/steps.h"
 #include "pcanlin/command.h"
+#include "pcanlin/value.h"
 
 #define BITRATE_REGISTERS (BIT(REG_CAN_BITRATE) | BIT(REG_LIN_BITRATE))
 
@@ -17,19 +18,35 @@ int step_expire_asked(struct module *module, struct job *job)
 	return STEP_NEXT;
 }
 
+static void assume_factory_value(struct settings *known, enum reg reg)
+{
+	struct why ignored;
+
+	for_each_key(key) {
+		if (key_reg(key) != reg || key.index == KEY_FRAME_DATA)
+			continue;
+		if (key.index == KEY_FRAME_LENGTH)
+			settings_put(known, key, key.id < 0x20 ? 2 : key.id < 0x30 ? 4 : 8);
+		else
+			value_parse(known, key, key_setting(key)->initial, &ignored);
+		settings_remove(known, key);
+	}
+}
+
 /* Firmware that lacks a register can still bridge. */
 static void skip_refused_read(struct module *module)
 {
 	const struct pcanlin_frame *request = &module->runner.request.frame;
 	struct picture *picture = &module->picture;
-	uint64_t reg = BIT(reg_of_request(request));
+	enum reg reg = reg_of_request(request);
 
 	if (request->code == CMD_LIN_GET_SLOT) {
 		picture->known.value[REG_LIN_SCHEDULE] = picture->slots_read;
 		return;
 	}
-	picture->stale &= ~reg;
-	module->unreadable |= reg;
+	picture->stale &= ~BIT(reg);
+	module->unreadable |= BIT(reg);
+	assume_factory_value(&picture->known, reg);
 }
 
 int step_read(struct module *module, struct job *job)
@@ -88,11 +105,31 @@ static void note_lent(struct module *module, const struct settings *changes)
 	}
 }
 
+/* There would be no telling whether it has taken effect, and no way to undo it. */
+static bool refuse_unreadable(const struct module *module, struct job *job)
+{
+	char name[KEY_NAME_SIZE];
+
+	for_each_key(key)
+		if (module->unreadable & BIT(key_reg(key)) && key.index != KEY_FRAME_DATA &&
+		    settings_has(job->changes, key))
+			return why_set(&job->why, true,
+				       "%s: the module refuses to read this setting",
+				       key_name(key, name));
+	return false;
+}
+
 int step_aim_at_changes(struct module *module, struct job *job)
 {
 	struct runner *runner = &module->runner;
 	struct key culprit;
 	bool was_sound;
+
+	job->why.text[0] = '\0';
+	if (job->prepare && !job->prepare(job))
+		return -ECANCELED;
+	if (job->kind == JOB_SET && refuse_unreadable(module, job))
+		return -EREMOTEIO;
 
 	module_view(module, &runner->goal);
 	was_sound = !settings_check(&runner->goal, &culprit, &job->why);
@@ -124,6 +161,7 @@ int step_aim_at_wanted(struct module *module, struct job *job)
 	overrides_apply(module, &runner->goal);
 	insist(module, &module->wanted, starting);
 	module->refusal.text[0] = '\0';
+	module->refused = 0;
 	return STEP_NEXT;
 }
 
@@ -139,6 +177,8 @@ int step_aim_back(struct module *module, struct job *job)
 		text_append(job->why.text, sizeof(job->why.text),
 			    "; frame data that was not known before stays as written");
 	runner->goal = runner->before;
+	runner->scheduler_paused = false;
+	module->picture.uninitialised = 0;
 	return STEP_NEXT;
 }
 
@@ -163,20 +203,43 @@ static int explain_refusal(struct module *module, struct job *job)
 
 static int take_next_step(struct module *module, const struct job *job)
 {
+	struct runner *runner = &module->runner;
 	struct request request = { 0 };
 
-	if (picture_next_step(&module->picture, &module->runner.goal, &request.frame))
-		return runner_send(&module->runner, request);
+	if (runner->scheduler_paused &&
+	    !picture_next_step(&module->picture, &runner->goal, &request.frame)) {
+		runner->scheduler_paused = false;
+		settings_put(&runner->goal, KEY(LIN_MASTER), true);
+	}
+	if (picture_next_step(&module->picture, &runner->goal, &request.frame))
+		return runner_send(runner, request);
 	if (job->kind != JOB_BORROW && !module->runner.cleaning_up)
 		module->lent = (struct settings){ 0 };
 	return STEP_NEXT;
 }
 
+/* A command that is refused only because the scheduler runs gets a pause of it. */
+static bool is_refused(struct module *module)
+{
+	struct runner *runner = &module->runner;
+
+	if (runner->outcome != OUTCOME_REFUSED)
+		return false;
+	if (runner->reply.params[0] != PCANLIN_SCHEDULER_RUNS ||
+	    !module_get(module, KEY(LIN_MASTER)) || !settings_get(&runner->goal, KEY(LIN_MASTER)))
+		return true;
+	runner->scheduler_paused = true;
+	settings_put(&runner->goal, KEY(LIN_MASTER), false);
+	return false;
+}
+
 int step_write(struct module *module, struct job *job)
 {
-	if (module->runner.outcome == OUTCOME_REFUSED)
-		return explain_refusal(module, job);
-	return take_next_step(module, job);
+	if (!is_refused(module))
+		return take_next_step(module, job);
+	/* A refused initialisation must not come up again in every later job. */
+	module->picture.uninitialised = 0;
+	return explain_refusal(module, job);
 }
 
 static void give_up_on(struct module *module, const struct pcanlin_frame *request)
@@ -194,17 +257,21 @@ static void give_up_on(struct module *module, const struct pcanlin_frame *reques
 	else
 		goal->value[reg] = picture->known.value[reg];
 
+	if (reg >= 0)
+		module->refused |= BIT(reg);
+
 	/* Half a schedule must not run. */
 	if (reg == REG_LIN_SCHEDULE || reg == REG_LIN_MASTER) {
 		settings_copy(goal, &picture->known, KEY(LIN_SCHEDULE));
 		settings_copy(goal, &picture->known, KEY(LIN_MASTER));
+		module->runner.scheduler_paused = false;
 	}
 }
 
 /* One setting that the module will not take is no reason to bridge nothing. */
 int step_write_leniently(struct module *module, struct job *job)
 {
-	if (module->runner.outcome == OUTCOME_REFUSED) {
+	if (is_refused(module)) {
 		explain_refusal(module, job);
 		if (*module->refusal.text)
 			log_warning("%s", job->why.text);
@@ -218,6 +285,8 @@ int step_write_leniently(struct module *module, struct job *job)
 int step_accept_changes(struct module *module, struct job *job)
 {
 	module->runner.undoable = false;
+	if (module->refused && !(module->refused &= ~settings_registers(job->changes)))
+		module->refusal.text[0] = '\0';
 	wanted_add(module, job->changes, job->kind == JOB_SET);
 	return STEP_NEXT;
 }

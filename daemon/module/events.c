@@ -9,10 +9,13 @@ static struct module *module_of(struct link *link)
 	return container_of(link, struct module, link);
 }
 
-/* Until the module is found, the line may be at the wrong rate, and whatever comes is noise. */
+/* At a rate that the module was never found at, whatever comes is noise. */
 static bool is_found(const struct module *module)
 {
-	return module->state >= MODULE_STARTING && module->state != MODULE_STOPPED;
+	if (module->state == MODULE_SEARCHING)
+		return module->search.was_found &&
+		       module->link.tty.baud == module->search.first_baud;
+	return module->state != MODULE_STOPPED;
 }
 
 static void count(struct module *module, enum serial_event event, const char *text)
@@ -41,6 +44,9 @@ static void on_damaged(struct link *link, const uint8_t *bytes, size_t size, boo
 
 	if (module->state == MODULE_STARTING || module_is_up(module))
 		health_watch_for_banner(module, bytes, size);
+	/* So far, this is the start of a banner. */
+	if (module->health.banner_matched >= MAX(size, 2))
+		return;
 	if (module_is_up(module))
 		module->events[SERIAL_DAMAGED_BYTES] += size;
 	if (starts_frame)
@@ -58,7 +64,7 @@ static void on_reply_lost(struct link *link)
 	struct module *module = module_of(link);
 
 	count(module, SERIAL_LOST_REPLIES, "a reply from the module was lost");
-	module->health.suspicious = module_is_up(module);
+	module->health.suspicious = true;
 	health_probe(module);
 }
 

@@ -7,7 +7,7 @@
 #define PERIOD SECONDS(1)
 #define BANNER "PCAN-LIN Ver"
 
-/* The bits of a register that someone has asked for. Data cannot be read back. */
+/* The bits of a register that someone has asked for. Data is judged apart. */
 static uint64_t watched_bits(const struct module *module, enum reg reg)
 {
 	if (reg == REG_LIN_DATA || module->unreadable & BIT(reg))
@@ -20,38 +20,82 @@ static uint64_t differences(const struct module *module, const uint64_t *values)
 	uint64_t registers = 0;
 
 	for (int reg = 0; reg < REG_MODULE_COUNT; reg++)
-		if ((values[reg] ^ module->health.expected[reg]) & watched_bits(module, reg))
+		if ((values[reg] ^ module->health.expected.value[reg]) & watched_bits(module, reg))
 			registers |= BIT(reg);
 	return registers;
 }
 
-/* A register that a reboot would change, or failing that each watched one in turn. */
-static enum reg choose_sentinel(struct module *module)
+/* The registers that a reboot would change, as far as is known. */
+static uint64_t telling_registers(const struct module *module)
 {
-	struct health *health = &module->health;
-	uint64_t telling = differences(module, health->at_boot);
+	uint64_t telling = differences(module, module->health.at_boot);
 
 	/* A reboot to another baud rate shows in any read, so that register comes last. */
 	if (telling & ~BIT(REG_SERIAL_BAUD))
 		telling &= ~BIT(REG_SERIAL_BAUD);
-	if (telling & OVERRIDE_REGISTERS)
-		telling &= OVERRIDE_REGISTERS;
-	if (telling)
-		return __builtin_ctzll(telling);
-
-	for (int i = 0; i < REG_MODULE_COUNT; i++) {
-		health->turn = (health->turn + 1) % REG_MODULE_COUNT;
-		if (watched_bits(module, health->turn))
-			break;
-	}
-	return health->turn;
+	return telling & OVERRIDE_REGISTERS ? telling & OVERRIDE_REGISTERS : telling;
 }
 
+/* Only as a last resort: the gateway changes data too, and little is known of how it reads back. */
+static bool data_is_watched(const struct module *module)
+{
+	return module->wanted.named[REG_LIN_DATA] && !telling_registers(module) &&
+	       !(module->owner.can_forward & FORWARD_LIN);
+}
+
+static uint64_t next_wanted_register(struct module *module)
+{
+	uint64_t wanted = settings_registers(&module->wanted) & ~BIT(REG_SERIAL_BAUD);
+	uint64_t later;
+
+	if (!data_is_watched(module))
+		wanted &= ~BIT(REG_LIN_DATA);
+	later = wanted & ~(BIT(module->health.turn + 1) - 1);
+	if (!wanted)
+		return 0;
+	module->health.turn = __builtin_ctzll(later ? later : wanted);
+	return BIT(module->health.turn);
+}
+
+/*
+ * One register that a reboot would change, and each wanted one in turn as well: what was found in
+ * RAM at bring-up need not be what the flash holds.
+ */
 int step_choose_sentinel(struct module *module, struct job *job)
 {
-	/* Not through picture_expire(): of a schedule, the size is enough. */
-	module->picture.stale |= BIT(choose_sentinel(module)) & ~module->unreadable;
+	uint64_t telling = telling_registers(module);
+	uint64_t registers = (telling & -telling) | next_wanted_register(module);
+
+	if (!registers)
+		registers = BIT(REG_CAN_FORWARD);
+	/* While there is a better sign, the size of a schedule is enough. */
+	if (telling)
+		module->picture.stale |= registers & ~module->unreadable;
+	else
+		module_expire(module, registers);
 	return STEP_NEXT;
+}
+
+/* A reply that was lost in the middle of a job may be all that shows of a reboot. */
+int step_doubt_after_loss(struct module *module, struct job *job)
+{
+	if (module->health.suspicious)
+		module_expire(module, settings_registers(&module->wanted) | OVERRIDE_REGISTERS);
+	return STEP_NEXT;
+}
+
+static bool has_lost_settings(const struct module *module)
+{
+	const struct settings *known = &module->picture.known, *expected = &module->health.expected;
+	struct key data = FRAME_KEY(DATA, expected->value[REG_LIN_DATA]);
+
+	if (watched_bits(module, REG_LIN_SCHEDULE) &&
+	    !settings_agree(known, expected, KEY(LIN_SCHEDULE)))
+		return true;
+	if (data_is_watched(module) && settings_has(expected, data) && settings_has(known, data) &&
+	    (known->value[REG_LIN_DATA] != data.id || !settings_agree(known, expected, data)))
+		return true;
+	return differences(module, known->value);
 }
 
 static void handle_reboot(struct module *module, const char *reason)
@@ -63,15 +107,14 @@ static void handle_reboot(struct module *module, const char *reason)
 int step_check_health(struct module *module, struct job *job)
 {
 	module->health.suspicious = false;
-	if (differences(module, module->picture.known.value))
+	if (has_lost_settings(module))
 		handle_reboot(module, "the module has lost its settings, as after a reboot");
 	return STEP_NEXT;
 }
 
 int step_expect(struct module *module, struct job *job)
 {
-	memcpy(module->health.expected, module->picture.known.value,
-	       sizeof(module->health.expected));
+	module->health.expected = module->picture.known;
 	return STEP_NEXT;
 }
 

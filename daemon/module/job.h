@@ -33,11 +33,15 @@ enum job_kind {
 /*
  * A job fails with -ENOLINK when the link is down, -ERANGE for changes that contradict the module's
  * other settings, -EREMOTEIO for a refusal, -ETIMEDOUT when answers keep getting lost, and -ECOMM
- * when the answer to a command that must not be repeated was lost.
+ * when the answer to a command that must not be repeated was lost. A cancelled one has -ECANCELED.
  */
 struct job {
 	enum job_kind kind;
 	void (*done)(struct job *job); /* may be NULL */
+
+	/* May be NULL. Can bring .changes up to date when their turn has come, or cancel the job.
+	 */
+	bool (*prepare)(struct job *job);
 
 	uint64_t registers;
 	const struct settings *changes;

@@ -4,11 +4,13 @@
 
 #include "module/steps.h"
 #include "pcanlin/bitrate.h"
-#include "pcanlin/command.h"
 
 #define REOPEN_PERIOD	MS(500)
 #define RESTART_SECONDS 15
 #define EXIT_SECONDS	5
+
+/* A link that comes and goes more often than this is only counted in the log. */
+#define STATE_LINES_MAX 8
 
 #define LOOKING "looking for the module"
 
@@ -35,14 +37,16 @@ static void log_state(struct module *module)
 	bool is_progress = module->state == MODULE_STARTING || !strcmp(reason, LOOKING);
 
 	if (module_is_up(module)) {
-		log_info("link up: %s at %u baud, hardware %s, firmware %s", device(module),
-			 module->link.tty.baud, module->hardware, module->firmware);
+		fault_line(&module->state_changes, LOG_INFO,
+			   "link up: %s at %u baud, hardware %s, firmware %s", device(module),
+			   module->link.tty.baud, module->hardware, module->firmware);
 		module->logged.text[0] = '\0';
 	} else if (is_progress || module->stopping || !strcmp(module->logged.text, reason)) {
 		log_debug("%s", reason);
 	} else {
-		log_line(module->state == MODULE_RELEASING ? LOG_INFO : LOG_WARNING,
-			 "link down: %s", reason);
+		fault_line(&module->state_changes,
+			   module->state == MODULE_RELEASING ? LOG_INFO : LOG_WARNING,
+			   "link down: %s", reason);
 		module->logged = module->reason;
 	}
 }
@@ -76,6 +80,8 @@ static void bring_up(struct module *module)
 
 void module_lose(struct module *module, enum module_state state, const char *reason)
 {
+	bool was_starting = module->state == MODULE_STARTING;
+
 	if (module->state == MODULE_STOPPED)
 		return;
 	module->events[SERIAL_LINK_LOSSES] += module_is_up(module);
@@ -87,7 +93,11 @@ void module_lose(struct module *module, enum module_state state, const char *rea
 	runner_abort(&module->runner, reason);
 	if (state == MODULE_SEARCHING) {
 		link_abort(&module->link);
-		bring_up(module);
+		/* What stopped one bring-up may well stop the next. */
+		if (was_starting)
+			timer_start(&module->timer, REOPEN_PERIOD);
+		else
+			bring_up(module);
 		return;
 	}
 	link_close(&module->link);
@@ -115,6 +125,7 @@ void module_start(struct module *module)
 		return;
 	}
 	module->search.failed_raises = 0;
+	module->search.was_found = false;
 	module_enter(module, MODULE_SEARCHING, LOOKING);
 	bring_up(module);
 }
@@ -125,6 +136,8 @@ static void on_timer(struct timer *timer)
 
 	if (module->stopping)
 		module_lose(module, MODULE_STOPPED, "it did not answer in time");
+	else if (module->state == MODULE_SEARCHING)
+		bring_up(module);
 	else
 		module_start(module);
 }
@@ -193,11 +206,10 @@ void module_submit(struct module *module, struct job *job)
 void module_learn(struct module *module, const struct pcanlin_frame *request,
 		  const struct pcanlin_frame *reply)
 {
-	struct module_bus *can = module->buses[PCANLIN_SOURCE_CAN];
-
 	picture_learn(&module->picture, request, reply);
-	if (request->code == CMD_CAN_INIT && can)
-		can->initialised(can);
+	for (size_t i = 0; i < ARRAY_SIZE(module->buses); i++)
+		if (module->buses[i])
+			module->buses[i]->carried_out(module->buses[i], request->code);
 }
 
 void module_attach(struct module *module, enum pcanlin_source which, struct module_bus *bus,
@@ -217,6 +229,8 @@ int module_init(struct module *module, struct event_base *base, const struct set
 	timer_init(&module->restart_timer, base, on_restart_timeout);
 	for (size_t i = 0; i < SERIAL_EVENTS; i++)
 		fault_init(&module->faults[i], base);
+	fault_init(&module->state_changes, base);
+	module->state_changes.allowance = STATE_LINES_MAX;
 	health_init(module, base);
 	runner_init(&module->runner);
 	link_add_source(&module->link, &module->runner.source);
@@ -232,6 +246,7 @@ void module_finish(struct module *module)
 {
 	link_finish(&module->link);
 	timer_stop(&module->timer);
+	fault_finish(&module->state_changes);
 	for (size_t i = 0; i < SERIAL_EVENTS; i++)
 		fault_finish(&module->faults[i]);
 }

@@ -29,7 +29,7 @@ enum module_state {
 struct module_bus {
 	void (*forwarded)(struct module_bus *bus, const struct pcanlin_frame *frame);
 	void (*link_changed)(struct module_bus *bus);
-	void (*initialised)(struct module_bus *bus); /* for CAN only */
+	void (*carried_out)(struct module_bus *bus, uint8_t code); /* a command of a job */
 };
 
 enum serial_event {
@@ -44,9 +44,13 @@ enum serial_event {
 	SERIAL_EVENTS,
 };
 
+/* After so many tries at bridge.baud, the line stays at the rate that works. */
+#define FAILED_RAISES_MAX 3
+
 struct search {
 	unsigned int attempt;
 	uint32_t first_baud;
+	bool was_found; /* at first_baud */
 	unsigned int failed_raises;
 };
 
@@ -54,9 +58,9 @@ struct health {
 	struct timer timer;
 	struct job job;
 	bool queued;
-	bool suspicious;	      /* a reply was lost, so the next probe holds frames back */
-	uint64_t at_boot[REG_COUNT];  /* what a reboot would bring back, as far as is known */
-	uint64_t expected[REG_COUNT]; /* what the registers held when the last change was done */
+	bool suspicious;	     /* a reply was lost, so the next probe holds frames back */
+	uint64_t at_boot[REG_COUNT]; /* what a reboot would bring back, as far as is known */
+	struct settings expected;    /* what the registers held when the last change was done */
 	unsigned int turn;
 	size_t banner_matched;
 
@@ -87,6 +91,7 @@ struct module {
 	uint64_t unreadable; /* registers that this firmware lacks */
 	char hardware[VERSION_SIZE], firmware[VERSION_SIZE];
 	struct why refusal; /* of a wanted setting at bring-up; empty if there was none */
+	uint64_t refused;   /* the registers that it is about */
 
 	struct runner runner;
 	struct job bring_up_job, reload_job, release_job;
@@ -96,7 +101,7 @@ struct module {
 	struct health health;
 
 	uint64_t events[SERIAL_EVENTS];
-	struct fault faults[SERIAL_EVENTS];
+	struct fault faults[SERIAL_EVENTS], state_changes;
 };
 
 /* Fails with -ENOMEM. config names every bridge key. */
@@ -116,6 +121,9 @@ void module_reconfigure(struct module *module, const struct settings *config);
 
 /* Queues a job. Its done() may run before this returns. */
 void module_submit(struct module *module, struct job *job);
+
+/* Puts back what JOB_BORROW changed, if no job has done so yet. */
+void module_return_borrowed(struct module *module);
 
 /* All settings as the user sees them: the bridge's own, and the module's without the overrides. */
 void module_view(const struct module *module, struct settings *view);

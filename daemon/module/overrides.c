@@ -8,7 +8,8 @@
 /* The answer may come at either rate or not at all, and an adapter may still hold the command. */
 #define SWITCH_WAIT MS(50)
 
-#define FAILED_RAISES_MAX 3
+#define CHECK_WAIT   MS(100)
+#define SWITCH_TRIES 3
 
 static const enum reg overridden[] = { REG_SERIAL_BAUD, REG_CAN_FORWARD, REG_LIN_FORWARD };
 
@@ -24,8 +25,9 @@ static int set_next_line(struct module *module, uint32_t baud)
 {
 	struct runner *runner = &module->runner;
 
-	if (runner->outcome == OUTCOME_REFUSED && runner->job->kind == JOB_BRING_UP) {
+	if (runner->outcome == OUTCOME_REFUSED && runner->job->kind != JOB_SET) {
 		runner_refused(runner);
+		module->search.failed_raises = FAILED_RAISES_MAX;
 		log_warning("bridge.baud: %s", runner->job->why.text);
 		baud = module->link.tty.baud;
 	}
@@ -41,9 +43,11 @@ static int set_next_line(struct module *module, uint32_t baud)
 int step_set_working_baud(struct module *module, struct job *job)
 {
 	uint32_t baud = settings_get(&module->wanted, KEY(BRIDGE_BAUD));
+	bool is_asked = job->changes ? settings_has(job->changes, KEY(BRIDGE_BAUD)) :
+				       baud || job->kind == JOB_BRING_UP;
 
 	/* A line that does not work at the higher rate is better used at the lower. */
-	if (module->search.failed_raises >= FAILED_RAISES_MAX)
+	if (!is_asked || module->search.failed_raises >= FAILED_RAISES_MAX)
 		return set_next_line(module, module->link.tty.baud);
 	return set_next_line(module, baud ? baud : module->owner.line);
 }
@@ -53,46 +57,56 @@ int step_set_owner_line(struct module *module, struct job *job)
 	return set_next_line(module, module->owner.line);
 }
 
+static int send_at(struct module *module, uint32_t baud, uint8_t code, bool optional)
+{
+	struct runner *runner = &module->runner;
+	int error = link_set_baud(&module->link, baud);
+
+	if (error)
+		return why_set(&runner->job->why, -ENOLINK, "cannot set the port to %u baud: %s",
+			       baud, strerror(-error));
+	/* One of the two rates was the wrong one, and left garbage. */
+	if (runner->index > 1)
+		link_send_filler(&module->link);
+	return runner_send(runner,
+			   (struct request){
+				   .frame = command_request(code, 0, 0),
+				   .alone = true,
+				   .interrupts = true,
+				   .optional = optional,
+				   .patience = code == CMD_SERIAL_INIT ? SWITCH_WAIT : CHECK_WAIT,
+			   });
+}
+
+/* Only an answer at the new rate shows that the module came along. runner->index counts tries. */
 int step_switch_line(struct module *module, struct job *job)
 {
 	struct runner *runner = &module->runner;
 	struct owner *owner = &module->owner;
-	uint32_t baud = owner->bridge_next_line;
-	int error;
+	bool was_check = runner->index && runner->request.frame.code != CMD_SERIAL_INIT;
 
-	if (runner->outcome == OUTCOME_REFUSED)
+	if (owner->bridge_next_line == owner->bridge_line)
+		return STEP_NEXT;
+	if (runner->outcome == OUTCOME_REFUSED) {
+		module->search.failed_raises = FAILED_RAISES_MAX;
 		return runner_refused(runner);
-	if (baud != module->link.tty.baud &&
-	    (runner->outcome == OUTCOME_NONE || runner->outcome == OUTCOME_DAMAGED))
-		return runner_send(runner, (struct request){
-						   .frame = command_request(CMD_SERIAL_INIT, 0, 0),
-						   .alone = true,
-						   .optional = true,
-						   .patience = SWITCH_WAIT,
-					   });
-
-	if (baud != module->link.tty.baud) {
-		module->search.failed_raises++;
-		error = link_set_baud(&module->link, baud);
-		if (error)
-			return why_set(&job->why, -ENOLINK, "cannot set the port to %u baud: %s",
-				       baud, strerror(-error));
-		runner->index = 1;
-		runner->outcome = OUTCOME_NONE;
+	}
+	if (was_check && runner->outcome == OUTCOME_DONE) {
+		module->search.failed_raises = 0;
+		owner->bridge_line = owner->bridge_next_line;
+		owner_save(owner);
+		return STEP_NEXT;
 	}
 	if (!runner->index)
-		return STEP_NEXT;
-
-	/* Only an answer at the new rate shows that the module came along. */
-	if (runner->outcome != OUTCOME_DONE)
-		return runner_send(runner, (struct request){
-						   .frame = reg_read_request(REG_SERIAL_BAUD),
-						   .alone = true,
-					   });
-	module->search.failed_raises = 0;
-	owner->bridge_line = baud;
-	owner_save(owner);
-	return STEP_NEXT;
+		module->search.failed_raises++;
+	if (!runner->index || (was_check && runner->index < SWITCH_TRIES)) {
+		runner->index++;
+		return send_at(module, owner->bridge_line, CMD_SERIAL_INIT, true);
+	}
+	if (!was_check)
+		runner->failures_in_a_row = 0;
+	return send_at(module, owner->bridge_next_line, CMD_SERIAL_GET_BAUD,
+		       runner->index < SWITCH_TRIES);
 }
 
 /* Writes the three registers as values has them. No initialisation follows, so the line stays. */
@@ -104,7 +118,11 @@ static int write_registers(struct module *module, const struct settings *values)
 		return runner_refused(&module->runner);
 	for (size_t i = 0; i < ARRAY_SIZE(overridden); i++) {
 		enum reg reg = overridden[i];
-		struct request request = { .frame = reg_write_request(reg, 0, values->value[reg]) };
+		struct request request = {
+			.frame = reg_write_request(reg, 0, values->value[reg]),
+			.alone = true,
+			.interrupts = true,
+		};
 
 		if (picture->stale & BIT(reg) || picture->known.value[reg] != values->value[reg])
 			return runner_send(&module->runner, request);

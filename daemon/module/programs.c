@@ -5,7 +5,7 @@
 #define REFRESH step_choose_sentinel, step_expire_asked, step_read, step_check_health
 
 /* A module may round what it is given, so in the end it is expected to hold what it reads back. */
-#define READ_BACK step_expire_written, step_read
+#define READ_BACK step_expire_written, step_doubt_after_loss, step_read
 #define VERIFY	  READ_BACK, step_aim_again, step_write_leniently, READ_BACK, step_expect
 
 #define GO_TO_WORKING_BAUD step_set_working_baud, step_switch_line
@@ -26,6 +26,10 @@ static step_fn *const release[] = {
 	step_begin_release, step_read, RETURN_BORROWED,
 	GO_TO_OWNER_BAUD, step_write_owner_values, step_end_release,
 	step_restart_if_asked, NULL
+};
+
+static step_fn *const release_anyway[] = {
+	GO_TO_OWNER_BAUD, step_write_owner_values, step_end_release, NULL
 };
 
 static step_fn *const search_again[] = { step_search_again, NULL };
@@ -51,7 +55,9 @@ static step_fn *const reload[] = {
 
 static step_fn *const flash[] = {
 	REFRESH, RETURN_BORROWED,
-	step_write_owner_values, step_flash, step_note_flash,
+	step_write_owner_values, step_expect,
+	step_doubt_after_loss, step_read, step_check_health,
+	step_flash, step_note_flash,
 	step_write_overrides, step_expect, NULL
 };
 
@@ -79,5 +85,5 @@ const struct program programs[JOB_KINDS] = {
 	[JOB_BRING_UP] = { bring_up, search_again },
 	[JOB_PROBE] = { probe, NULL },
 	[JOB_RELOAD] = { reload, NULL },
-	[JOB_RELEASE] = { release, NULL },
+	[JOB_RELEASE] = { release, release_anyway },
 };

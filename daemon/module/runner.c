@@ -115,7 +115,7 @@ static void run(struct runner *runner)
 		} else if (!TAILQ_EMPTY(&runner->waiting)) {
 			runner->job = TAILQ_FIRST(&runner->waiting);
 			TAILQ_REMOVE(&runner->waiting, runner->job, queue);
-			runner->cleaning_up = runner->undoable = false;
+			runner->cleaning_up = runner->undoable = runner->scheduler_paused = false;
 			runner->requests = 0;
 			enter(runner, programs[runner->job->kind].steps);
 		} else {
@@ -207,11 +207,13 @@ static void on_ended(struct link_source *source, const struct pcanlin_frame *rep
 		picture_doubt(&module->picture, request);
 	if (runner->outcome == OUTCOME_DONE)
 		module_learn(module, request, reply);
+	module->picture.stale &= ~module->unreadable;
 	run(runner);
 }
 
 void runner_init(struct runner *runner)
 {
-	runner->source = (struct link_source){ on_peek, on_sent, on_ended };
+	runner->source =
+		(struct link_source){ .peek = on_peek, .sent = on_sent, .ended = on_ended };
 	TAILQ_INIT(&runner->waiting);
 }

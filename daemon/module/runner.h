@@ -48,6 +48,7 @@ struct runner {
 	/* For the steps of the running job */
 	struct settings goal, before;
 	bool undoable; /* before is where a failure leads back to */
+	bool scheduler_paused;
 	unsigned int index;
 };
 

@@ -1,5 +1,6 @@
 /* The steps that find the module among its baud rates, and that start and end a bring-up. */
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "module/steps.h"
@@ -31,9 +32,10 @@ static int found(struct module *module)
 		    reply->count);
 	log_debug("found a module at %u baud", module->link.tty.baud);
 	module->search.first_baud = module->link.tty.baud;
+	module->search.was_found = true;
 	module->unreadable = 0;
 	picture_reset(&module->picture);
-	window_reset(&module->link.window);
+	link_forget_module(&module->link);
 	module_enter(module, MODULE_STARTING, "the module is being set up");
 	return STEP_NEXT;
 }
@@ -84,7 +86,9 @@ int step_read_hardware(struct module *module, struct job *job)
 	if (result == STEP_NEXT)
 		text_escape(module->hardware, sizeof(module->hardware), (const char *)reply->params,
 			    reply->count);
-	return result;
+	else
+		snprintf(module->hardware, sizeof(module->hardware), "unknown");
+	return result == -EREMOTEIO ? STEP_NEXT : result;
 }
 
 /* The rest is read once the line is fast. */

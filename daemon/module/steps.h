@@ -27,7 +27,7 @@ void health_follow_state(struct module *module);
 void health_note_boot_values(struct module *module, const struct settings *values);
 void health_probe(struct module *module);
 void health_watch_for_banner(struct module *module, const uint8_t *bytes, size_t size);
-step_fn step_choose_sentinel, step_check_health, step_expect;
+step_fn step_choose_sentinel, step_doubt_after_loss, step_check_health, step_expect;
 
 /* search.c */
 step_fn step_search, step_read_hardware, step_expire_owner, step_adopt_owner, step_go_up;

@@ -59,6 +59,12 @@ void wanted_apply(struct module *module)
 	runner_submit(&module->runner, &module->reload_job, false);
 }
 
+void module_return_borrowed(struct module *module)
+{
+	module->reload_due |= !settings_is_empty(&module->lent);
+	wanted_apply(module);
+}
+
 void module_reconfigure(struct module *module, const struct settings *config)
 {
 	struct settings changes = { 0 };

@@ -165,12 +165,19 @@ int text_to_bytes(const char *text, uint8_t *bytes, size_t max)
 char *text_from_bytes(char *out, size_t size, const uint8_t *bytes, size_t count,
 		      const char *separator)
 {
-	size_t used = 0;
+	static const char digits[] = "0123456789ABCDEF";
+	char *at = out, *end = out + size - 1;
 
-	out[0] = '\0';
-	for (size_t i = 0; i < count && used < size; i++)
-		used += (size_t)snprintf(out + used, size - used, "%s%02X", i ? separator : "",
-					 bytes[i]);
+	/* By hand, since every frame of a monitor comes through here. */
+	for (size_t i = 0; i < count; i++) {
+		for (const char *c = separator; i && *c && at < end; c++)
+			*at++ = *c;
+		if (at < end)
+			*at++ = digits[bytes[i] >> 4];
+		if (at < end)
+			*at++ = digits[bytes[i] & 0x0F];
+	}
+	*at = '\0';
 	return out;
 }
 

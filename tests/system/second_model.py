@@ -108,6 +108,7 @@ class Model:
     """The module on the pty at .path. flashed holds settings that differ from the factory's."""
 
     def __init__(self, flashed=(), **reading):
+        self._instead = {}
         self.reading = Reading(**reading)
         self.flash = {**factory_settings(), **dict(flashed)}
         self.flash_writes = 0
@@ -146,6 +147,10 @@ class Model:
             self._command = b""
             self._load(self.flash)
             self._after(self.reading.boot_time, self._end_boot)
+
+    def instead_of(self, code, action):
+        """Calls action(serve) for the next command with this code. serve() carries it out."""
+        self._instead[code] = action
 
     def receive_can(self, identifier, data):
         """A frame from the CAN bus. The queue towards the host has no limit."""
@@ -257,6 +262,9 @@ class Model:
     # The commands
 
     def _serve(self, sequence, code, params):
+        if code in self._instead:
+            self._instead.pop(code)(lambda: self._serve(sequence, code, params))
+            return
         if code in self.reading.refused:
             self._reply(sequence, code, self.reading.refused[code])
         elif self.reading.scheduler_locks and self.ram["master"] and code in LOCKED_BY_SCHEDULER:

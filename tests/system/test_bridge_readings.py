@@ -1,12 +1,11 @@
 """The daemon against the second model, in each reading that docs/assumptions.md leaves open."""
 
-import contextlib
-
 import pytest
 
-from bridge import Bridge, BridgeError
-from second_model import Model
+from second_rig import error_of, overridden, send_at_once
 from support import wait_for
+
+pytest_plugins = ["second_rig"]
 
 # Readings that do not bear on each other share a row, to keep the run short.
 READINGS = {
@@ -31,42 +30,6 @@ frame.0x10.data = 11 22 33
 frame.0x10.publish = on
 frame.0x11.data = 44 55
 """
-
-
-@pytest.fixture
-def start(short_tmp):
-    """Gives a model in a reading, and a daemon that has brought it up."""
-    with contextlib.ExitStack() as stack:
-        def start(*settings, **reading):
-            model = stack.enter_context(Model(**reading))
-            return model, stack.enter_context(Bridge(short_tmp, model.path, *settings))
-        yield start
-
-
-def error_of(bridge, request):
-    with pytest.raises(BridgeError) as raised:
-        bridge.request(request)
-    return raised.value.code
-
-
-def overridden(settings):
-    return settings["baud"], settings["can_forward"], settings["lin_forward"]
-
-
-def send_at_once(bridge, requests):
-    """Sends each request on a connection of its own, and gives "OK" or the error code of each."""
-    verdicts = []
-    with contextlib.ExitStack() as stack:
-        connections = [stack.enter_context(bridge.connect()) for _ in requests]
-        for connection, request in zip(connections, requests):
-            connection.send(request)
-        for connection in connections:
-            try:
-                connection.reply()
-                verdicts.append("OK")
-            except BridgeError as error:
-                verdicts.append(error.code)
-    return verdicts
 
 
 @pytest.mark.parametrize("reading", READINGS.values(), ids=READINGS)

@@ -37,8 +37,22 @@ START_TEST(an_overrun_gives_1_and_then_less_than_what_overran)
 }
 END_TEST
 
+START_TEST(a_module_that_drops_every_other_command_without_a_word_gets_1)
+{
+	struct window window = window_with_delay(700);
+
+	for (int i = 0; i < 1000; i++)
+		window_note_end(&window, i % 10 == 0, 1);
+	ck_assert_uint_eq(window_size(&window, 1), 2);
+	for (int i = 0; i < 20; i++)
+		window_note_end(&window, i % 2, 1);
+	ck_assert_uint_eq(window_size(&window, 1), 1);
+}
+END_TEST
+
 void unit_add_tests(TCase *tests)
 {
+	tcase_add_test(tests, a_module_that_drops_every_other_command_without_a_word_gets_1);
 	tcase_add_test(tests, the_window_covers_the_delay_and_no_more);
 	tcase_add_loop_test(tests, an_overrun_gives_1_and_then_less_than_what_overran, 0, 8);
 }
