@@ -9,9 +9,10 @@ from pathlib import Path
 
 from support import ROOT
 
-from . import cost, line, table
+from . import cost, line, recovery, table
 
 ON_VCAN = "--on-vcan"
+NATIVE_ROWS = {**cost.ROWS, **recovery.ROWS}
 
 
 def machine():
@@ -40,7 +41,7 @@ def run_rows(title, rows, names):
 def main(names):
     if names[:1] == [ON_VCAN]:
         return 0 if run_rows("On vcan", line.ROWS, names[1:]) else 1
-    known = [*line.ROWS, *cost.ROWS]
+    known = [*line.ROWS, *NATIVE_ROWS]
     for name in names:
         if name not in known:
             print(f"there is no row '{name}' (choose from: {' '.join(known)})", file=sys.stderr)
@@ -51,8 +52,8 @@ def main(names):
     if chosen := [name for name in line.ROWS if name in (names or known)]:
         status = subprocess.call([ROOT / "tests" / "with-vcan", *clock, sys.executable, "-m",
                                   "bench", ON_VCAN, *chosen])
-    if chosen := [name for name in cost.ROWS if name in (names or known)]:
-        if not run_rows("On this machine", cost.ROWS, chosen):
+    if chosen := [name for name in NATIVE_ROWS if name in (names or known)]:
+        if not run_rows("On this machine", NATIVE_ROWS, chosen):
             status = 1
     return status
 

@@ -10,7 +10,7 @@ from collections import defaultdict
 from pathlib import Path
 from unittest import mock
 
-from support import DEADLINE, wait_for
+from support import DEADLINE, running, wait_for
 from usage import cpu_seconds, proc_status
 
 from . import limits, rigs
@@ -99,7 +99,20 @@ def rate_row(what, rate):
     return Row(f"{what}, frames/s", rate, at_least(0.95), limits.BOTH_WAYS)
 
 
+def reading_alone():
+    """The share of a core that it takes just to wake up for each frame from the bus."""
+    with contextlib.ExitStack() as stack:
+        sim = rigs.start_simulator(stack, "preset serial.baud 57600", "preset can.forward 4")
+        reader = stack.enter_context(running(rigs.PROGRAMS / "bench-reader", sim.link))
+        wait_for(lambda: sim.status()["host.baud"] == 57600, "the reader")
+        rigs.start_stream(sim, BACK, int(2 * SECONDS * limits.FROM_BUS))
+        before = cpu_seconds(reader.pid)
+        time.sleep(SECONDS)
+        return (cpu_seconds(reader.pid) - before) / SECONDS
+
+
 def cost():
+    yield Row("a loop that only reads, % of a core", 100 * reading_alone(), None)
     with contextlib.ExitStack() as stack:
         load = Load(stack)
         for what, both_ways, limit, share in (("from the bus", False, limits.FROM_BUS, 0.98),
