@@ -9,14 +9,18 @@
 /* A number whose reply was lost rests this long if others are free, in case the reply is late. */
 #define QUARANTINE SECONDS(2)
 
-#define IN_USE INT64_MAX
+#define AHEAD_MIN 4
+#define IN_USE	  INT64_MAX
 
-/* The last reply may come again. With no other request ahead, it would pass for the new one's. */
+/*
+ * The last reply may come again. It can be told from a new request's only by the others that are
+ * still ahead, so there must be more of those than the line is likely to lose in a row.
+ */
 static int64_t number_cost(const struct flight *flight, uint8_t number)
 {
 	int64_t free_at = flight->number_free_at[number];
 
-	if (number == flight->last_answered && flight->count == 1)
+	if (number == flight->last_answered && flight->count <= AHEAD_MIN)
 		return MAX(free_at, IN_USE - 1);
 	return free_at;
 }

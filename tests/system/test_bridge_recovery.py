@@ -176,8 +176,9 @@ def test_error_reply_to_noise_is_not_taken_for_a_refusal(sim, bridge):
 def test_schedule_arrives_exactly_over_a_lossy_line(sim, bridge):
     schedule = " ".join(f"0x{n:02X}:{10 + n}" for n in range(50))
     sim.command("option number-errors off")
-    for fault in ("lose-ack", "lose-command", "double-ack", "checksum"):
-        sim.command(f"fault {fault} rate=0.04")
+    sim.command("fault double-ack rate=0.2")
+    for fault in ("lose-ack", "lose-command", "checksum"):
+        sim.command(f"fault {fault} rate=0.06 command=0xA8")
     bridge.request(f"set lin.schedule {schedule}")
     assert sim.registers()["lin.schedule"] == bridge.get("lin.schedule") == schedule
     assert sim.counters()["fault.lose-ack"] > 0

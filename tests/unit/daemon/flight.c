@@ -96,6 +96,20 @@ START_TEST(a_doubled_reply_is_a_stray_even_when_all_other_numbers_were_lost)
 }
 END_TEST
 
+START_TEST(on_a_lossy_line_every_reply_that_arrives_is_matched)
+{
+	uint8_t lost = add_write();
+
+	for (int i = 0; i < 100; i++) {
+		ck_assert_int_eq(reply(add_write(), 1, PCANLIN_OK), FLIGHT_MATCHED);
+		ck_assert_int_eq(take(), LOST);
+		ck_assert_int_eq(take(), PCANLIN_OK);
+		lost = add_write();
+	}
+	ck_assert_int_eq(reply(lost, 1, PCANLIN_OK), FLIGHT_MATCHED);
+}
+END_TEST
+
 START_TEST(an_unnumbered_error_goes_to_the_request_that_got_no_other_reply)
 {
 	uint8_t first = add_write(), third;
@@ -199,6 +213,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests,
 		       an_unnumbered_error_is_not_guessed_onto_a_request_that_someone_waits_for);
 	tcase_add_test(tests, an_error_from_noise_does_not_outlive_the_requests_of_its_time);
+	tcase_add_test(tests, on_a_lossy_line_every_reply_that_arrives_is_matched);
 	tcase_add_test(tests, a_module_that_numbers_no_acknowledgement_still_works);
 	tcase_add_test(tests, one_answer_settles_every_copy_of_a_barrier);
 	tcase_add_loop_test(tests, no_reply_reaches_the_wrong_request_under_loss_and_doubling, 0,
