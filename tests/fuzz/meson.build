@@ -2,6 +2,7 @@
 # seeds in seeds/NAME/.
 fuzz_targets = {}
 
+subdir('ctl')
 subdir('daemon')
 subdir('pcanlin')
 subdir('profile')

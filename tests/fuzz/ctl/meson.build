@@ -1,0 +1,4 @@
+fuzz_targets += {
+  'candump': [files('candump.c'), [common, lin_formats]],
+  'recording': [files('recording.c', '../../../tools/ctl/recording.c'), common],
+}
