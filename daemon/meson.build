@@ -31,6 +31,7 @@ daemon_sources = files(
   'module/overrides.c',
   'module/owner.c',
   'module/programs.c',
+  'module/read.c',
   'module/runner.c',
   'module/search.c',
   'module/service.c',

@@ -1,71 +1,10 @@
-/* The steps that read the module's settings, and that bring them to a goal. */
+/* The steps that choose a goal for the module's settings, and that bring them there. */
 #include <errno.h>
 
 #include "module/steps.h"
 #include "pcanlin/command.h"
-#include "pcanlin/value.h"
 
 #define BITRATE_REGISTERS (BIT(REG_CAN_BITRATE) | BIT(REG_LIN_BITRATE))
-
-void module_expire(struct module *module, uint64_t registers)
-{
-	picture_expire(&module->picture, registers & ~module->unreadable);
-}
-
-int step_expire_asked(struct module *module, struct job *job)
-{
-	module_expire(module, job->registers);
-	return STEP_NEXT;
-}
-
-static void assume_factory_value(struct settings *known, enum reg reg)
-{
-	struct why ignored;
-
-	for_each_key(key) {
-		if (key_reg(key) != reg || key.index == KEY_FRAME_DATA)
-			continue;
-		if (key.index == KEY_FRAME_LENGTH)
-			settings_put(known, key, key.id < 0x20 ? 2 : key.id < 0x30 ? 4 : 8);
-		else
-			value_parse(known, key, key_setting(key)->initial, &ignored);
-		settings_remove(known, key);
-	}
-}
-
-/* Firmware that lacks a register can still bridge. */
-static void skip_refused_read(struct module *module)
-{
-	const struct pcanlin_frame *request = &module->runner.request.frame;
-	struct picture *picture = &module->picture;
-	enum reg reg = reg_of_request(request);
-
-	if (request->code == CMD_LIN_GET_SLOT) {
-		picture->known.value[REG_LIN_SCHEDULE] = picture->slots_read;
-		return;
-	}
-	picture->stale &= ~BIT(reg);
-	module->unreadable |= BIT(reg);
-	assume_factory_value(&picture->known, reg);
-}
-
-int step_read(struct module *module, struct job *job)
-{
-	struct runner *runner = &module->runner;
-	struct request request = { .alone = module->health.suspicious };
-
-	if (runner->outcome == OUTCOME_REFUSED) {
-		int error = runner_refused(runner);
-
-		if (job->kind != JOB_BRING_UP || runner->reply.params[0] <= PCANLIN_OVERRUN)
-			return error;
-		log_warning("%s", job->why.text);
-		skip_refused_read(module);
-	}
-	if (!picture_next_read(&module->picture, &request.frame))
-		return STEP_NEXT;
-	return runner_send(runner, request);
-}
 
 /* Some things are done even where the picture says that they need not be. */
 static void insist(struct module *module, const struct settings *changes, bool initialise)
@@ -251,7 +190,7 @@ static void give_up_on(struct module *module, const struct pcanlin_frame *reques
 	if (reg < 0)
 		picture_learn(picture, request, request); /* an initialisation: take it as done */
 	else if (command_find(request->code)->answer_max)
-		skip_refused_read(module);
+		module_skip_refused_read(module);
 	else if (reg == REG_LIN_DATA)
 		settings_remove(goal, FRAME_KEY(DATA, request->params[1]));
 	else
@@ -302,13 +241,5 @@ int step_aim_again(struct module *module, struct job *job)
 	for (int reg = 0; reg < REG_MODULE_COUNT; reg++)
 		if (reg != REG_LIN_DATA && known->value[reg] != runner->goal.value[reg])
 			known->named[REG_LIN_DATA] = 0;
-	return STEP_NEXT;
-}
-
-int step_expire_written(struct module *module, struct job *job)
-{
-	for (int reg = 0; reg < REG_MODULE_COUNT; reg++)
-		if (module->picture.known.value[reg] != module->runner.before.value[reg])
-			module->picture.stale |= BIT(reg) & ~module->unreadable;
 	return STEP_NEXT;
 }

@@ -165,7 +165,7 @@ int step_read_counters(struct module *module, struct job *job)
 	return runner_ask(runner, command_request(counters[runner->index].read, 0, 0));
 }
 
-/* The counters in job->counters that a command clears. One command does all of LIN's. */
+/* The counters that a command clears. One command does all of LIN's. */
 static uint64_t cleared_by(uint8_t code)
 {
 	uint64_t cleared = 0;

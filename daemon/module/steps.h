@@ -38,11 +38,14 @@ void overrides_apply(const struct module *module, struct settings *goal);
 step_fn step_set_working_baud, step_set_owner_line, step_switch_line;
 step_fn step_write_owner_values, step_write_overrides;
 
-/* apply.c */
+/* read.c */
 void module_expire(struct module *module, uint64_t registers);
-step_fn step_expire_asked, step_read;
+void module_skip_refused_read(struct module *module);
+step_fn step_expire_asked, step_expire_written, step_read;
+
+/* apply.c */
 step_fn step_aim_at_changes, step_aim_at_wanted, step_aim_at_view, step_aim_back, step_aim_again;
-step_fn step_write, step_write_leniently, step_accept_changes, step_expire_written;
+step_fn step_write, step_write_leniently, step_accept_changes;
 
 /* service.c */
 step_fn step_flash, step_note_flash, step_begin_release, step_end_release;
