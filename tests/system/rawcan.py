@@ -1,4 +1,4 @@
-"""A raw CAN socket for long runs: it holds every frame until it is read, with the kernel's time."""
+"""A raw CAN socket that holds every frame until it is read, with the kernel's time."""
 
 import select
 import socket
@@ -13,6 +13,7 @@ STAMP_SPACE = socket.CMSG_SPACE(TIMEVAL.size)
 
 # Python has no names for these.
 SO_TIMESTAMP, SO_SNDBUFFORCE, SO_RCVBUFFORCE = 29, 32, 33
+CAN_RAW_ERR_FILTER = 2
 
 
 class Frame(NamedTuple):
@@ -20,26 +21,30 @@ class Frame(NamedTuple):
     text: str  # as cansend writes it
 
 
-def _pack(text):
-    name, data = text.split("#")
-    identifier = int(name, 16) | (socket.CAN_EFF_FLAG if len(name) > 3 else 0)
-    if data == "R":
-        return FRAME.pack(identifier | socket.CAN_RTR_FLAG, 0, b"")
-    return FRAME.pack(identifier, len(data) // 2, bytes.fromhex(data))
+def pack(text):
+    ident, data = text.split("#")
+    can_id = int(ident, 16) | (socket.CAN_EFF_FLAG if len(ident) == 8 else 0)
+    if data.startswith("R"):
+        return FRAME.pack(can_id | socket.CAN_RTR_FLAG, int(data[1:] or 0), b"")
+    return FRAME.pack(can_id, len(data) // 2, bytes.fromhex(data))
 
 
-def _unpack(raw):
-    identifier, length, data = FRAME.unpack(raw)
-    digits = 8 if identifier & socket.CAN_EFF_FLAG else 3
-    payload = "R" if identifier & socket.CAN_RTR_FLAG else data[:length].hex().upper()
-    return f"{identifier & socket.CAN_EFF_MASK:0{digits}X}#{payload}"
+def unpack(raw):
+    can_id, length, data = FRAME.unpack(raw)
+    digits = 8 if can_id & (socket.CAN_EFF_FLAG | socket.CAN_ERR_FLAG) else 3
+    ident = f"{can_id & (socket.CAN_ERR_FLAG | socket.CAN_EFF_MASK):0{digits}X}"
+    if can_id & socket.CAN_RTR_FLAG:
+        return f"{ident}#R{length or ''}"
+    return f"{ident}#{data[:length].hex().upper()}"
 
 
 class RawCan:
-    """It sees neither error frames nor its own."""
+    """It does not see its own frames, and error frames only if it is told to."""
 
-    def __init__(self, interface):
+    def __init__(self, interface, errors=False):
         self._socket = socket.socket(socket.AF_CAN, socket.SOCK_RAW, socket.CAN_RAW)
+        if errors:
+            self._socket.setsockopt(socket.SOL_CAN_RAW, CAN_RAW_ERR_FILTER, socket.CAN_ERR_MASK)
         for option, value in ((SO_TIMESTAMP, 1), (SO_SNDBUFFORCE, 16 << 20),
                               (SO_RCVBUFFORCE, 16 << 20)):
             self._socket.setsockopt(socket.SOL_SOCKET, option, value)
@@ -52,15 +57,15 @@ class RawCan:
         self._socket.close()
 
     def send(self, *frames):
-        for frame in frames:
-            self._socket.send(_pack(frame))
+        for raw in [pack(frame) for frame in frames]:
+            self._socket.send(raw)
 
     def _next(self, timeout):
         if not select.select([self._socket], [], [], timeout)[0]:
             return None
         raw, [(_, _, stamp)], _, _ = self._socket.recvmsg(FRAME.size, STAMP_SPACE)
         seconds, microseconds = TIMEVAL.unpack(stamp)
-        return Frame(seconds + microseconds / 1e6, _unpack(raw))
+        return Frame(seconds + microseconds / 1e6, unpack(raw))
 
     def receive(self, count):
         """The next count frames."""
