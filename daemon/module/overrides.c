@@ -130,6 +130,15 @@ static int write_registers(struct module *module, const struct settings *values)
 	return STEP_NEXT;
 }
 
+int step_write_owner_masks(struct module *module, struct job *job)
+{
+	struct settings values = { 0 };
+
+	owner_show(&module->owner, &values);
+	settings_put(&values, KEY(SERIAL_BAUD), module->link.tty.baud);
+	return write_registers(module, &values);
+}
+
 int step_write_owner_values(struct module *module, struct job *job)
 {
 	struct settings values = { 0 };

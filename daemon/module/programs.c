@@ -22,8 +22,9 @@ static step_fn *const bring_up[] = {
 	step_go_up, NULL
 };
 
+/* The masks go first: the change of baud rate is the step that can lose the module. */
 static step_fn *const release[] = {
-	step_begin_release, step_read, RETURN_BORROWED,
+	step_begin_release, step_read, RETURN_BORROWED, step_write_owner_masks,
 	GO_TO_OWNER_BAUD, step_write_owner_values, step_end_release,
 	step_restart_if_asked, NULL
 };

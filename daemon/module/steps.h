@@ -36,7 +36,7 @@ step_fn step_search_again;
 /* overrides.c */
 void overrides_apply(const struct module *module, struct settings *goal);
 step_fn step_set_working_baud, step_set_owner_line, step_switch_line;
-step_fn step_write_owner_values, step_write_overrides;
+step_fn step_write_owner_masks, step_write_owner_values, step_write_overrides;
 
 /* read.c */
 void module_expire(struct module *module, uint64_t registers);

@@ -111,6 +111,13 @@ def test_exit_survives_a_lost_change_of_baud_rate(start):
     assert (model.baud, overridden(model.ram)) == (38400, (38400, 0, 0))
 
 
+def test_exit_restores_the_masks_even_if_the_module_is_lost_over_the_baud_rate(start):
+    model, bridge = start()
+    model.instead_of(0x00, lambda serve: setattr(model, "baud", 4800))
+    bridge.stop()
+    assert overridden(model.ram)[1:] == (0, 0)
+
+
 def test_keep_keeps_the_rate_after_flash(start):
     model, bridge = start("bridge.baud=keep")
     for request in ("set serial.baud 4800", "flash", "set lin.retries 1"):
