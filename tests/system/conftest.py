@@ -77,6 +77,9 @@ class UsbSerial(NamedTuple):
     link: str
     far_end: str
 
+    # For the simulator: on a busy host the cable stalls in the middle of a command.
+    PATIENCE = "option byte-timeout 5000"
+
     def joined_to(self, pty, baud=38400):
         """A context in which the module on a pty is at the far end, and sees this baud rate."""
         return running("socat", f"OPEN:{self.far_end},rawer,noctty,clocal=1,b115200",

@@ -301,9 +301,8 @@ def test_lin_is_not_starved_by_a_can_burst(sim, bridge):
 @pytest.mark.usb
 def test_frames_pass_a_usb_adapter_that_is_opened_by_its_stable_name(short_tmp, usb_serial):
     assert usb_serial.link.startswith("/dev/serial/by-id/")
-    with Simulator(short_tmp, "preset serial.baud 57600") as sim, \
-            usb_serial.joined_to(sim.link, 57600), \
-            Bridge(short_tmp, usb_serial.link, vcan=True) as bridge:
+    with Simulator(short_tmp, usb_serial.PATIENCE) as sim, usb_serial.joined_to(sim.link), \
+            Bridge(short_tmp, usb_serial.link, "bridge.baud=keep", vcan=True) as bridge:
         for name, interface, frames in (("can", bridge.can, FRAMES),
                                         ("lin", bridge.lin, ["03F#0211130D0A00FF02"])):
             with Wire(interface) as wire:

@@ -121,7 +121,7 @@ def unplugged(link):
 @pytest.fixture
 def on_usb(usb_serial, short_tmp):
     """The instance pcl0, not yet started, and its module behind the USB adapter."""
-    with (Simulator(short_tmp) as sim, usb_serial.joined_to(sim.link),
+    with (Simulator(short_tmp, usb_serial.PATIENCE) as sim, usb_serial.joined_to(sim.link),
           Instance("pcl0", usb_serial.link, "bridge.baud = keep", MASTER) as pcl0):
         yield pcl0, sim
 

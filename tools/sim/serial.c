@@ -178,7 +178,7 @@ static void receive(void *owner, uint8_t byte, uint64_t start, bool garbled)
 
 	if (!serial->listening)
 		return;
-	if (serial->partial_size && start > serial->last_byte + BYTE_TIMEOUT) {
+	if (serial->partial_size && start > serial->last_byte + serial->options.byte_timeout) {
 		serial->partial_size = 0;
 		serial->errors[SERIAL_ERRORS_RX]++;
 	}
@@ -211,6 +211,7 @@ void serial_init(struct serial *serial, struct line *line)
 {
 	serial->line = line;
 	serial->options = (struct serial_options){
+		.byte_timeout = BYTE_TIMEOUT,
 		.input_buffer = 32,
 		.output_buffer = 256,
 		.number_errors = true,

@@ -34,6 +34,7 @@ struct serial_options {
 	uint64_t input_buffer;	/* commands */
 	uint64_t output_buffer; /* bytes */
 	uint64_t command_time;
+	uint64_t byte_timeout; /* the silence after which half a command is dropped */
 	uint64_t number_errors;
 };
 

@@ -62,6 +62,7 @@ static int option(struct request *request)
 		TIME("latency", &request->bench->line.latency),
 		TIME("boot-time", &module->options.boot_time),
 		TIME("command-time", &serial->command_time),
+		TIME("byte-timeout", &serial->byte_timeout),
 		NUMBER("input-buffer", &serial->input_buffer, 1, SERIAL_INPUT_MAX),
 		NUMBER("output-buffer", &serial->output_buffer, MESSAGE_MAX, SERIAL_OUTPUT_MAX),
 		NUMBER("lin-buffer", &module->lin.buffer, 1, LIN_QUEUE_MAX),
