@@ -1,25 +1,22 @@
 """The rows about waiting: how long the daemon takes to come back, and to load a profile."""
 
 import contextlib
-import tempfile
 import time
 from pathlib import Path
 
-from bridge import Bridge
-from simulator import Simulator
 from support import wait_for
 from usage import cpu_seconds
 
+from . import rigs
 from .table import Row, under
 
 WAITING_SECONDS = 5
 
 
 def start(stack, *commands):
-    folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="pcl.", dir="/tmp"))
-    sim = stack.enter_context(Simulator(folder, *commands))
+    sim = rigs.start_simulator(stack, *commands)
     began = time.monotonic()
-    bridge = stack.enter_context(Bridge(folder, sim.link, "can.bitrate=125k"))
+    bridge = rigs.start_bridge(stack, sim, "can.bitrate=125k")
     return sim, bridge, time.monotonic() - began
 
 
