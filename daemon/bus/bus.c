@@ -92,10 +92,15 @@ void bus_drop_waiting(struct bus *bus, enum fate fate)
 	bus->queue.count = bus->started;
 }
 
-bool bus_is_active(const struct bus *bus)
+static bool is_active(const struct bus *bus)
 {
-	return module_get(bus->module,
-			  !strcmp(bus->kind, "can") ? KEY(CAN_ACTIVE) : KEY(LIN_ACTIVE));
+	return module_get(bus->module, bus->active_key);
+}
+
+void bus_drop_if_inactive(struct bus *bus)
+{
+	if (!is_active(bus))
+		bus_drop_waiting(bus, FATE_INACTIVE);
 }
 
 static enum fate admit(struct bus *bus, const struct queued *entry, struct why *why)
@@ -104,7 +109,7 @@ static enum fate admit(struct bus *bus, const struct queued *entry, struct why *
 		return FATE_INVALID;
 	if (!module_is_up(bus->module))
 		return why_set(why, FATE_LINK, "the link is down: %s", bus->module->reason.text);
-	if (!bus_is_active(bus))
+	if (!is_active(bus))
 		return why_set(why, FATE_INACTIVE, "%s.active is off", bus->kind);
 	return bus->admit(bus, entry, why);
 }
@@ -140,7 +145,7 @@ enum fate bus_judge(const struct bus *bus, const struct pcanlin_frame *reply, st
 	if (!reply)
 		return FATE_UNCONFIRMED;
 	result = command_result(reply);
-	if (result == PCANLIN_OK && !bus_is_active(bus))
+	if (result == PCANLIN_OK && !is_active(bus))
 		return why_set(why, FATE_UNCONFIRMED, "the module took it, but %s.active was off",
 			       bus->kind);
 	if (result == PCANLIN_OK)

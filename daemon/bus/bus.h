@@ -65,8 +65,9 @@ struct bus_observer {
 };
 
 struct bus {
-	const char *kind; /* "can" or "lin" */
-	char label[64];	  /* the interface's name, or what it would be */
+	const char *kind;      /* "can" or "lin" */
+	struct key active_key; /* the setting that switches its interface on the module */
+	char label[64];	       /* the interface's name, or what it would be */
 	struct module *module;
 	struct iface iface;
 	struct bus_observer *observer;
@@ -85,7 +86,7 @@ struct bus {
 	struct link_source to_module;
 };
 
-/* The caller has filled in kind and the functions. */
+/* The caller has filled in kind, active_key and the functions. */
 int bus_open(struct bus *bus, struct module *module, const char *daemon_name, struct why *why);
 void bus_close(struct bus *bus);
 
@@ -102,8 +103,8 @@ void bus_finish(struct bus *bus, const struct verdict *verdict);
 /* Drops every frame that has not been started. */
 void bus_drop_waiting(struct bus *bus, enum fate fate);
 
-/* Whether the module's interface is switched on. If not, it may still acknowledge frames. */
-bool bus_is_active(const struct bus *bus);
+/* Drops them if the module's interface is switched off, since it may still acknowledge them. */
+void bus_drop_if_inactive(struct bus *bus);
 
 /* What the module's reply to a write means, or the lack of one. */
 enum fate bus_judge(const struct bus *bus, const struct pcanlin_frame *reply, struct why *why);

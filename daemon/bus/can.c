@@ -46,8 +46,7 @@ static void on_carried_out(struct module_bus *from_module, uint8_t code)
 
 	if (code == CMD_CAN_INIT)
 		restart(can);
-	if (!bus_is_active(&can->bus))
-		bus_drop_waiting(&can->bus, FATE_INACTIVE);
+	bus_drop_if_inactive(&can->bus);
 }
 
 static void on_link_changed(struct module_bus *from_module)
@@ -157,6 +156,7 @@ int can_open(struct can *can, struct module *module, const char *daemon_name, st
 {
 	can->bus = (struct bus){
 		.kind = "can",
+		.active_key = KEY(CAN_ACTIVE),
 		.admit = admit,
 		.queued = on_queued,
 		.from_module = { on_forwarded, on_link_changed, on_carried_out },

@@ -239,10 +239,7 @@ static void on_link_changed(struct module_bus *from_module)
 
 static void on_carried_out(struct module_bus *from_module, uint8_t code)
 {
-	struct bus *bus = container_of(from_module, struct bus, from_module);
-
-	if (!bus_is_active(bus))
-		bus_drop_waiting(bus, FATE_INACTIVE);
+	bus_drop_if_inactive(container_of(from_module, struct bus, from_module));
 }
 
 static enum fate admit(struct bus *bus, const struct queued *entry, struct why *why)
@@ -269,6 +266,7 @@ int lin_open(struct lin *lin, struct module *module, const char *daemon_name, st
 {
 	lin->bus = (struct bus){
 		.kind = "lin",
+		.active_key = KEY(LIN_ACTIVE),
 		.admit = admit,
 		.queued = on_queued,
 		.from_module = { on_forwarded, on_link_changed, on_carried_out },

@@ -11,8 +11,6 @@
 #define CHECK_WAIT   MS(100)
 #define SWITCH_TRIES 3
 
-static const enum reg overridden[] = { REG_SERIAL_BAUD, REG_CAN_FORWARD, REG_LIN_FORWARD };
-
 void overrides_apply(const struct module *module, struct settings *goal)
 {
 	goal->value[REG_SERIAL_BAUD] = module->link.tty.baud;
@@ -116,8 +114,8 @@ static int write_registers(struct module *module, const struct settings *values)
 
 	if (module->runner.outcome == OUTCOME_REFUSED)
 		return runner_refused(&module->runner);
-	for (size_t i = 0; i < ARRAY_SIZE(overridden); i++) {
-		enum reg reg = overridden[i];
+	for (uint64_t left = OVERRIDE_REGISTERS; left; left &= left - 1) {
+		enum reg reg = __builtin_ctzll(left);
 		struct request request = {
 			.frame = reg_write_request(reg, 0, values->value[reg]),
 			.alone = true,
