@@ -30,7 +30,7 @@ executable(
     'verbs_state.c',
   ],
   lin_verbs,
-  dependencies: [common, ldf, lin_formats, pcanlin, port, profile],
+  dependencies: [candump, common, ldf, lin, pcanlin, port, profile],
   install: true,
 )
 

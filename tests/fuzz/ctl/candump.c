@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "../fuzz.h"
-#include "ctl/lin/candump.h"
+#include "candump/candump.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

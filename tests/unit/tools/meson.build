@@ -1,5 +1,4 @@
 unit_tests += {
   'capture': [files('capture.c'), common],
   'output': [files('output.c'), common],
-  'transport': [files('transport.c'), lin_formats],
 }

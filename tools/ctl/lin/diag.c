@@ -4,8 +4,8 @@
 #include <errno.h>
 
 #include "common/jsonline.h"
-#include "ctl/lin/service.h"
 #include "ctl/lin/transfer.h"
+#include "lin/service.h"
 
 #define TIMEOUT_MAX_MS 3600000
 #define GAP_MAX_MS     900 /* a node gives up on a request after a gap of 1000 */

@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
+#include "candump/candump.h"
 #include "common/cli.h"
-#include "ctl/lin/candump.h"
 
 #define LOGFILE_LINE_MAX  1024
 #define LOGFILE_NAME_SIZE 64

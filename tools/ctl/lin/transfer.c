@@ -5,8 +5,8 @@
 
 #include "common/progress.h"
 #include "ctl/lin/master.h"
-#include "ctl/lin/service.h"
 #include "ldf/ldf.h"
+#include "lin/service.h"
 
 #define P2_MIN_MS	 50   /* that a node gets to prepare its response */
 #define P2_EXTENDED_MS	 5000 /* P2*, after "response pending" */

@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "ctl/lin/transport.h"
 #include "ctl/verb.h"
+#include "lin/transport.h"
 
 #define TRANSFER_TIMEOUT_MS 1000
 

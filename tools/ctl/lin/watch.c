@@ -7,9 +7,9 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "candump/candump.h"
 #include "common/jsonline.h"
 #include "ctl/lin/board.h"
-#include "ctl/lin/candump.h"
 #include "ctl/lin/description.h"
 #include "ctl/stream.h"
 

@@ -1,10 +1,10 @@
-#include "ctl/lin/transport.h"
+#include "lin/transport.h"
 
 #include <errno.h>
 #include <string.h>
 
 #include "../unit.h"
-#include "ctl/lin/service.h"
+#include "lin/service.h"
 
 static struct transport_message message_of(uint8_t nad, const char *hex)
 {

@@ -1,4 +1,4 @@
-#include "ctl/lin/transport.h"
+#include "lin/transport.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* What LIN's and UDS's diagnostic services say about a request and its response. No I/O. */
 #pragma once
 
-#include "ctl/lin/transport.h"
+#include "lin/transport.h"
 
 #define SERVICE_READ_BY_IDENTIFIER 0xB2
 #define SERVICE_POSITIVE	   0x40 /* is added to the request's first byte */

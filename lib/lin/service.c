@@ -1,4 +1,4 @@
-#include "ctl/lin/service.h"
+#include "lin/service.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "ctl/lin/candump.h"
+#include "candump/candump.h"
 
 #include <errno.h>
 #include <stdio.h>
