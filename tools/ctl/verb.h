@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "ctl/client.h"
+#include "ctl/client/client.h"
 
 #define VERB_OPTIONS_MAX 8
 #define VERB_MANY	 (-1)

@@ -1,4 +1,4 @@
 fuzz_targets += {
   'candump': [files('candump.c'), [common, candump]],
-  'recording': [files('recording.c', '../../../tools/ctl/recording.c'), common],
+  'recording': [files('recording.c', '../../../tools/ctl/serial/recording.c'), common],
 }

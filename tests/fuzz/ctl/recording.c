@@ -2,7 +2,7 @@
 #include <assert.h>
 
 #include "../fuzz.h"
-#include "ctl/recording.h"
+#include "ctl/serial/recording.h"
 #include "pcanlin/pcanlin.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "ctl/remote.h"
+#include "ctl/client/remote.h"
 #include "ldf/ldf.h"
 
 struct obstacles {

@@ -1,4 +1,4 @@
-lin_verbs = files(
+ctl_sources += files(
   'board.c',
   'description.c',
   'diag.c',

@@ -5,10 +5,10 @@
 #include <strings.h>
 
 #include "common/jsonline.h"
+#include "ctl/client/stream.h"
 #include "ctl/lin/description.h"
 #include "ctl/lin/logfile.h"
 #include "ctl/lin/reading.h"
-#include "ctl/stream.h"
 #include "pcanlin/notation.h"
 
 static void print_meaning(const struct reading *reading)

@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "ctl/client/remote.h"
 #include "ctl/lin/description.h"
 #include "ctl/lin/master.h"
 #include "ctl/lin/reading.h"
-#include "ctl/remote.h"
 #include "ldf/value.h"
 
 struct assignment {

@@ -8,7 +8,7 @@
 #include "common/jsonline.h"
 #include "common/progress.h"
 #include "ctl/lin/master.h"
-#include "ctl/output.h"
+#include "ctl/settings/output.h"
 #include "ldf/ldf.h"
 
 #define SCAN_IDS LDF_ID_MASTER_REQUEST /* the rest are diagnostic or reserved */

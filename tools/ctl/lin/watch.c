@@ -9,9 +9,9 @@
 
 #include "candump/candump.h"
 #include "common/jsonline.h"
+#include "ctl/client/stream.h"
 #include "ctl/lin/board.h"
 #include "ctl/lin/description.h"
-#include "ctl/stream.h"
 
 #define REDRAW_MS  200	/* on a screen */
 #define REPRINT_MS 1000 /* anywhere else */

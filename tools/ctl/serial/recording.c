@@ -1,4 +1,4 @@
-#include "ctl/recording.h"
+#include "ctl/serial/recording.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -9,7 +9,7 @@
 
 #include "common/cli.h"
 #include "common/wait.h"
-#include "ctl/reply.h"
+#include "ctl/client/reply.h"
 #include "pcanlin/pcanlin.h"
 
 struct client {

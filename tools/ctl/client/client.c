@@ -1,4 +1,4 @@
-#include "ctl/client.h"
+#include "ctl/client/client.h"
 
 #include <errno.h>
 #include <stdarg.h>

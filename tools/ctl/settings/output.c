@@ -1,10 +1,10 @@
-#include "ctl/output.h"
+#include "ctl/settings/output.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "common/jsonline.h"
-#include "ctl/typed.h"
+#include "ctl/client/typed.h"
 #include "pcanlin/value.h"
 
 static json_t *profile_to_json(const struct settings *settings, unsigned int flags)

@@ -1,11 +1,11 @@
-#include "ctl/decode.h"
+#include "ctl/serial/decode.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "common/jsonline.h"
-#include "ctl/message.h"
-#include "ctl/pairing.h"
+#include "ctl/serial/message.h"
+#include "ctl/serial/pairing.h"
 #include "pcanlin/describe.h"
 #include "pcanlin/wire.h"
 

@@ -1,4 +1,4 @@
-#include "ctl/probe.h"
+#include "ctl/serial/probe.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "ctl/remote.h"
+#include "ctl/client/remote.h"
 
 #include "pcanlin/value.h"
 

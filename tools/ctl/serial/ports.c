@@ -1,4 +1,4 @@
-#include "ctl/ports.h"
+#include "ctl/serial/ports.h"
 
 #include <errno.h>
 #include <glob.h>

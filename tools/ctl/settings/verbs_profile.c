@@ -1,11 +1,11 @@
 /* The verbs that move all settings between the module and files. */
 #include <errno.h>
 
-#include "ctl/input.h"
+#include "ctl/client/remote.h"
 #include "ctl/lin/role.h"
-#include "ctl/load.h"
-#include "ctl/output.h"
-#include "ctl/remote.h"
+#include "ctl/settings/input.h"
+#include "ctl/settings/load.h"
+#include "ctl/settings/output.h"
 #include "pcanlin/command.h"
 
 /* The IDs whose data a load writes at its end: those that are published, if there are any. */

@@ -2,11 +2,11 @@
  * A request is one byte longer than a reply with the same sequence code, so the checksum tells
  * them apart. Only a reply that is followed by 00 reads both ways.
  */
-#include "ctl/direction.h"
+#include "ctl/serial/direction.h"
 
 #include <string.h>
 
-#include "ctl/message.h"
+#include "ctl/serial/message.h"
 #include "pcanlin/command.h"
 
 static bool is_documented(const struct pcanlin_frame *request)

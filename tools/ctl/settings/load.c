@@ -1,11 +1,11 @@
-#include "ctl/load.h"
+#include "ctl/settings/load.h"
 
 #include <stdio.h>
 #include <string.h>
 
+#include "ctl/client/remote.h"
+#include "ctl/client/typed.h"
 #include "ctl/lin/role.h"
-#include "ctl/remote.h"
-#include "ctl/typed.h"
 #include "pcanlin/value.h"
 
 static void ignore_bridge(const struct cli *cli, const char *path, struct profile *profile)

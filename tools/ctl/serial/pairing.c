@@ -1,4 +1,4 @@
-#include "ctl/pairing.h"
+#include "ctl/serial/pairing.h"
 
 #include <string.h>
 

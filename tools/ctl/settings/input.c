@@ -1,4 +1,4 @@
-#include "ctl/input.h"
+#include "ctl/settings/input.h"
 
 #include <errno.h>
 

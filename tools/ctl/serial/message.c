@@ -1,4 +1,4 @@
-#include "ctl/message.h"
+#include "ctl/serial/message.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/jsonline.h"
-#include "ctl/typed.h"
+#include "ctl/client/typed.h"
 #include "ctl/verb.h"
 #include "pcanlin/value.h"
 

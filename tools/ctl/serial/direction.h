@@ -1,7 +1,7 @@
 /* Tells requests from the module's messages in a recording that has no marks. */
 #pragma once
 
-#include "ctl/recording.h"
+#include "ctl/serial/recording.h"
 
 /*
  * Fills in the directions. Damaged bytes go with the frame before them. Returns false if all frames

@@ -1,11 +1,11 @@
-#include "ctl/reply.h"
+#include "ctl/client/reply.h"
 
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/jsonline.h"
-#include "ctl/typed.h"
+#include "ctl/client/typed.h"
 
 #define WARNING_PREFIX "warning."
 

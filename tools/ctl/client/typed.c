@@ -1,4 +1,4 @@
-#include "ctl/typed.h"
+#include "ctl/client/typed.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -5,9 +5,9 @@
 #include <strings.h>
 
 #include "common/jsonline.h"
+#include "ctl/client/stream.h"
 #include "ctl/lin/description.h"
 #include "ctl/lin/monitor.h"
-#include "ctl/stream.h"
 #include "ctl/verb.h"
 #include "pcanlin/notation.h"
 

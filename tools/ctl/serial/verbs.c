@@ -4,12 +4,12 @@
 #include <unistd.h>
 
 #include "common/jsonline.h"
-#include "ctl/decode.h"
-#include "ctl/direction.h"
-#include "ctl/message.h"
-#include "ctl/ports.h"
-#include "ctl/probe.h"
-#include "ctl/stream.h"
+#include "ctl/client/stream.h"
+#include "ctl/serial/decode.h"
+#include "ctl/serial/direction.h"
+#include "ctl/serial/message.h"
+#include "ctl/serial/ports.h"
+#include "ctl/serial/probe.h"
 #include "textfile/textfile.h"
 
 static const char *next_field(char **rest)
