@@ -8,7 +8,7 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-#include "control.h"
+#include "sim/control/control.h"
 
 #define EXIT_USAGE 2
 

@@ -1,31 +1,13 @@
+sim_sources = files('main.c')
+
+subdir('module')
+subdir('world')
+subdir('control')
+
 executable(
   'pcanlin-sim',
-  'arguments.c',
-  'buslog.c',
-  'can.c',
-  'clock.c',
-  'commands-lin.c',
-  'commands.c',
-  'control.c',
-  'diag.c',
-  'faults.c',
-  'frame.c',
-  'lin.c',
-  'line.c',
-  'main.c',
-  'module.c',
-  'pty.c',
-  'registers.c',
-  'serial.c',
-  'slaves.c',
-  'socketcan.c',
-  'stream.c',
-  'verbs-bus.c',
-  'verbs-fault.c',
-  'verbs-module.c',
-  'verbs-report.c',
-  'verbs-slave.c',
-  'verbs.c',
+  sim_sources,
+  include_directories: tools_include,
   dependencies: [libevent, pcanlin, textfile],
   install: true,
 )

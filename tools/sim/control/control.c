@@ -1,0 +1,302 @@
+#include "sim/control/control.h"
+
+#include <errno.h>
+#include <event2/bufferevent.h>
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "sim/control/verbs.h"
+#include "textfile/textfile.h"
+
+/* With this much unread, a client's requests wait and the frames that it watches are left out. */
+#define BACKLOG_MAX ((size_t)1024 * 1024)
+
+#define SCRIPT_MAX	((size_t)16 * 1024 * 1024)
+#define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+
+static void flush_console(struct client *console)
+{
+	while (evbuffer_get_length(console->out))
+		if (evbuffer_write(console->out, STDOUT_FILENO) <= 0)
+			evbuffer_drain(console->out, evbuffer_get_length(console->out));
+}
+
+static int run(struct client *client, char *line, struct why *why)
+{
+	return verbs_run(&(struct request){
+		.bench = client->control->bench,
+		.rest = line,
+		.out = client->out,
+		.watching = client->watching,
+		.why = why,
+	});
+}
+
+static void conclude(struct client *client, int error, const struct why *why)
+{
+	char text[4 * sizeof(why->text)];
+
+	if (error)
+		evbuffer_add_printf(client->out, "ERR %s %s\n", verbs_error_code(error),
+				    text_escape(text, sizeof(text), why->text, strlen(why->text)));
+	else
+		evbuffer_add_printf(client->out, "OK\n");
+}
+
+static void answer_line(struct client *client, char *line, size_t length)
+{
+	struct why why;
+	int error;
+
+	if (client->skipping || length > CONTROL_LINE_MAX) {
+		error = why_set(&why, -ENOSPC, "a line is limited to %d bytes", CONTROL_LINE_MAX);
+	} else if (strlen(line) != length) {
+		error = why_set(&why, -EINVAL,
+				"the line has a zero byte (commands are UTF-8 text)");
+	} else {
+		if (!strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)))
+			line += strlen(BYTE_ORDER_MARK);
+		line = text_trim(line);
+		if (!*line || *line == '#')
+			return;
+		error = run(client, line, &why);
+	}
+	client->skipping = false;
+	conclude(client, error, &why);
+}
+
+/* Returns false if lines may be left, because the client has too much to read. */
+static bool answer_lines(struct client *client)
+{
+	while (!client->socket || evbuffer_get_length(client->out) < BACKLOG_MAX) {
+		size_t length;
+		char *line = evbuffer_readln(client->in, &length, EVBUFFER_EOL_LF);
+
+		if (!line) {
+			length = evbuffer_get_length(client->in);
+			if (length > CONTROL_LINE_MAX) {
+				client->skipping = true;
+				evbuffer_drain(client->in, length);
+			}
+			return true;
+		}
+		answer_line(client, line, length);
+		free(line);
+	}
+	return false;
+}
+
+static void answer_console(struct client *console, bool ended)
+{
+	if (ended)
+		evbuffer_add(console->in, "\n", 1);
+	answer_lines(console);
+	flush_console(console);
+}
+
+static void on_console(evutil_socket_t fd, short what, void *argument)
+{
+	struct control *control = argument;
+	bool ended = evbuffer_read(control->console.in, fd, -1) <= 0;
+
+	answer_console(&control->console, ended);
+	if (ended)
+		event_del(control->console_event);
+}
+
+static int run_script(struct client *console, struct why *why)
+{
+	struct textfile script;
+	int error = textfile_read(&script, "-", SCRIPT_MAX, why);
+
+	if (error)
+		return error;
+	evbuffer_add(console->in, script.data, script.size);
+	textfile_free(&script);
+	answer_console(console, true);
+	return 0;
+}
+
+int control_read_console(struct control *control, struct why *why)
+{
+	struct stat input;
+
+	if (fstat(STDIN_FILENO, &input))
+		return 0;
+	/* epoll takes neither a file nor /dev/null. */
+	if (S_ISREG(input.st_mode))
+		return run_script(&control->console, why);
+	if (!S_ISFIFO(input.st_mode) && !S_ISSOCK(input.st_mode) && !isatty(STDIN_FILENO))
+		return 0;
+	control->console_event = event_new(control->bench->base, STDIN_FILENO, EV_READ | EV_PERSIST,
+					   on_console, control);
+	if (!control->console_event || event_add(control->console_event, NULL))
+		return why_set(why, -ENOMEM, "cannot watch standard input");
+	return 0;
+}
+
+int control_run(struct control *control, const char *command, struct why *why)
+{
+	char *line = strdup(command);
+	int error =
+		line ? run(&control->console, line, why) : why_set(why, -ENOMEM, "out of memory");
+
+	free(line);
+	flush_console(&control->console);
+	return error;
+}
+
+static void client_free(struct client *client)
+{
+	LIST_REMOVE(client, entry);
+	client->control->client_count--;
+	bufferevent_free(client->socket);
+	free(client);
+}
+
+static void on_client_ready(struct bufferevent *socket, void *argument)
+{
+	struct client *client = argument;
+
+	if (!answer_lines(client))
+		bufferevent_disable(socket, EV_READ);
+	else if (!client->ended)
+		bufferevent_enable(socket, EV_READ);
+	else if (!evbuffer_get_length(client->out) && !client->watching[BUS_CAN] &&
+		 !client->watching[BUS_LIN])
+		client_free(client);
+}
+
+static void on_client_event(struct bufferevent *socket, short what, void *argument)
+{
+	struct client *client = argument;
+	struct pollfd hang_up = { .fd = bufferevent_getfd(socket) };
+
+	if (what & BEV_EVENT_ERROR) {
+		client_free(client);
+		return;
+	}
+	/* One that has closed only its sending half still gets its replies, and goes on watching.
+	 */
+	if (poll(&hang_up, 1, 0) > 0)
+		memset(client->watching, 0, sizeof(client->watching));
+	client->ended = true;
+	evbuffer_unfreeze(client->in, 0);
+	evbuffer_add(client->in, "\n", 1);
+	on_client_ready(socket, client);
+}
+
+static void on_connection(struct evconnlistener *listener, evutil_socket_t fd,
+			  struct sockaddr *address, int size, void *argument)
+{
+	struct control *control = argument;
+	struct client *client = NULL;
+
+	if (control->client_count < CONTROL_CLIENTS_MAX)
+		client = calloc(1, sizeof(*client));
+	if (client)
+		client->socket =
+			bufferevent_socket_new(control->bench->base, fd, BEV_OPT_CLOSE_ON_FREE);
+	if (!client || !client->socket) {
+		dprintf(fd, "ERR limit there is room for %d clients\n", CONTROL_CLIENTS_MAX);
+		close(fd);
+		free(client);
+		return;
+	}
+	client->control = control;
+	client->in = bufferevent_get_input(client->socket);
+	client->out = bufferevent_get_output(client->socket);
+	LIST_INSERT_HEAD(&control->clients, client, entry);
+	control->client_count++;
+	bufferevent_setcb(client->socket, on_client_ready, on_client_ready, on_client_event,
+			  client);
+	bufferevent_enable(client->socket, EV_READ);
+}
+
+static bool is_stale_socket(const struct sockaddr_un *address)
+{
+	struct stat file;
+	bool stale;
+	int fd;
+
+	if (lstat(address->sun_path, &file) || !S_ISSOCK(file.st_mode))
+		return false;
+	fd = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+	if (fd < 0)
+		return false;
+	stale = connect(fd, (const struct sockaddr *)address, sizeof(*address)) &&
+		errno == ECONNREFUSED;
+	close(fd);
+	return stale;
+}
+
+int control_listen(struct control *control, const char *path, struct why *why)
+{
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+
+	if (!*path || strlen(path) >= sizeof(address.sun_path))
+		return why_set(why, -ENAMETOOLONG, "a socket's path must be 1 to %zu bytes: %s",
+			       sizeof(address.sun_path) - 1, path);
+	memcpy(address.sun_path, path, strlen(path));
+	if (is_stale_socket(&address))
+		unlink(path);
+	control->listener =
+		evconnlistener_new_bind(control->bench->base, on_connection, control,
+					LEV_OPT_CLOSE_ON_FREE | LEV_OPT_CLOSE_ON_EXEC, -1,
+					(struct sockaddr *)&address, sizeof(address));
+	if (!control->listener)
+		return why_set(why, -errno, "cannot listen on %s: %s", path,
+			       errno == EADDRINUSE ? "another program or file has that path" :
+						     strerror(errno));
+	control->path = path;
+	return 0;
+}
+
+static void on_frame(void *owner, enum bus bus, const struct buslog_entry *entry)
+{
+	struct control *control = owner;
+	struct client *client;
+
+	if (control->console.watching[bus]) {
+		buslog_print_entry(bus, entry, control->console.out);
+		flush_console(&control->console);
+	}
+	LIST_FOREACH(client, &control->clients, entry)
+		if (client->watching[bus] && evbuffer_get_length(client->out) < BACKLOG_MAX)
+			buslog_print_entry(bus, entry, client->out);
+}
+
+int control_init(struct control *control, struct bench *bench)
+{
+	struct module *module = &bench->module;
+
+	control->bench = bench;
+	control->console =
+		(struct client){ .control = control, .in = evbuffer_new(), .out = evbuffer_new() };
+	module->can.log.added = module->lin.log.added = on_frame;
+	module->can.log.owner = module->lin.log.owner = control;
+	return control->console.in && control->console.out ? 0 : -ENOMEM;
+}
+
+void control_destroy(struct control *control)
+{
+	for (struct client *client = LIST_FIRST(&control->clients), *next; client; client = next) {
+		next = LIST_NEXT(client, entry);
+		client_free(client);
+	}
+	if (control->listener) {
+		evconnlistener_free(control->listener);
+		unlink(control->path);
+	}
+	if (control->console_event)
+		event_free(control->console_event);
+	if (control->console.in)
+		evbuffer_free(control->console.in);
+	if (control->console.out)
+		evbuffer_free(control->console.out);
+}

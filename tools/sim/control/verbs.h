@@ -1,0 +1,32 @@
+/* The commands that a person or a test gives the simulator, called verbs to tell them apart. */
+#pragma once
+
+#include "sim/control/arguments.h"
+#include "sim/control/bench.h"
+
+struct request {
+	struct bench *bench;
+	char *rest;	      /* what follows the verb */
+	struct evbuffer *out; /* for key=value lines */
+	bool *watching;	      /* by bus, of the client that asks */
+	struct why *why;
+};
+
+struct verb {
+	const char *name;
+	const char *usage;
+	const char *summary;
+	int (*run)(struct request *request);
+};
+
+/* Each table ends in a row without a name. */
+extern const struct verb module_verbs[], report_verbs[], bus_verbs[], slave_verbs[], fault_verbs[];
+
+/* Runs the line in request->rest, and cuts it up. Fails with a negative errno and a message. */
+int verbs_run(struct request *request);
+
+/* The stable word for a verb's error. */
+const char *verbs_error_code(int error);
+
+/* Fails if words are left over. */
+int request_end(struct request *request);

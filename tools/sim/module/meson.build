@@ -1,0 +1,9 @@
+sim_sources += files(
+  'can.c',
+  'commands.c',
+  'commands_lin.c',
+  'lin.c',
+  'module.c',
+  'registers.c',
+  'serial.c',
+)

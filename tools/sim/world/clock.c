@@ -1,0 +1,97 @@
+#include "sim/world/clock.h"
+
+#include <errno.h>
+#include <time.h>
+
+#include "pcanlin/util.h"
+
+static uint64_t real_time(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (uint64_t)now.tv_sec * SECOND + (uint64_t)now.tv_nsec;
+}
+
+static void schedule_wakeup(struct clock *clock)
+{
+	const struct timer *first = TAILQ_FIRST(&clock->timers);
+	uint64_t now, wait;
+
+	if (!first || clock->advancing)
+		return;
+	now = real_time();
+	wait = first->due > now ? first->due - now + MICROSECOND : 0;
+	evtimer_add(clock->event, (&(struct timeval){ .tv_sec = wait / SECOND,
+						      .tv_usec = wait % SECOND / MICROSECOND }));
+}
+
+void clock_advance(struct clock *clock)
+{
+	uint64_t now = real_time();
+	struct timer *timer;
+
+	clock->advancing = true;
+	while ((timer = TAILQ_FIRST(&clock->timers)) && timer->due <= now) {
+		timer_stop(timer);
+		clock->now = timer->due;
+		timer->expire(timer->owner);
+	}
+	clock->advancing = false;
+	clock->now = now;
+	schedule_wakeup(clock);
+}
+
+static void on_wakeup(evutil_socket_t fd, short what, void *clock)
+{
+	clock_advance(clock);
+}
+
+int clock_init(struct clock *clock, struct event_base *base)
+{
+	*clock = (struct clock){ .now = real_time(), .event = evtimer_new(base, on_wakeup, clock) };
+	TAILQ_INIT(&clock->timers);
+	return clock->event ? 0 : -ENOMEM;
+}
+
+void clock_destroy(struct clock *clock)
+{
+	if (clock->event)
+		event_free(clock->event);
+}
+
+void timer_init(struct timer *timer, struct clock *clock, void (*expire)(void *owner), void *owner)
+{
+	*timer = (struct timer){ .clock = clock, .expire = expire, .owner = owner };
+}
+
+void timer_start_at(struct timer *timer, uint64_t due)
+{
+	struct clock *clock = timer->clock;
+	struct timer *later;
+
+	timer_stop(timer);
+	timer->due = MAX(due, clock->now);
+	timer->running = true;
+	TAILQ_FOREACH(later, &clock->timers, entry)
+		if (later->due > timer->due)
+			break;
+	if (later)
+		TAILQ_INSERT_BEFORE(later, timer, entry);
+	else
+		TAILQ_INSERT_TAIL(&clock->timers, timer, entry);
+	if (timer == TAILQ_FIRST(&clock->timers))
+		schedule_wakeup(clock);
+}
+
+void timer_start(struct timer *timer, uint64_t delay)
+{
+	timer_start_at(timer, timer->clock->now + delay);
+}
+
+void timer_stop(struct timer *timer)
+{
+	if (timer->running)
+		TAILQ_REMOVE(&timer->clock->timers, timer, entry);
+	timer->running = false;
+}

@@ -1,0 +1,56 @@
+/* A diagnostic LIN node: the transport layer, identification, and answers that the user gives. */
+#pragma once
+
+#include "sim/world/frame.h"
+
+#define DIAG_NODES	 16
+#define DIAG_ANSWERS	 16
+#define DIAG_PREFIX_MAX	 16
+#define DIAG_MESSAGE_MAX 4095
+#define DIAG_NAD_MAX	 0x7D
+
+struct diag_message {
+	size_t length;
+	uint8_t bytes[DIAG_MESSAGE_MAX];
+};
+
+struct diag_answer {
+	uint8_t prefix[DIAG_PREFIX_MAX];
+	size_t prefix_length;
+	bool echo;
+	struct diag_message response; /* empty for silence */
+};
+
+struct diag_settings {
+	uint64_t supplier, function, variant, serial;
+	uint64_t pending;      /* "response pending" frames before each response */
+	uint64_t delay;	       /* before each of those, and before the response */
+	uint64_t bad_sequence; /* which consecutive frame gets a wrong number, from 1; or 0 */
+	uint64_t stop_after;   /* frames of a response before the node falls silent; or 0 */
+	uint64_t silent;
+};
+
+struct diag_node {
+	uint8_t nad; /* 0 for an unused entry */
+	struct diag_settings settings;
+	struct diag_answer answers[DIAG_ANSWERS];
+	size_t answer_count;
+
+	struct diag_message arriving;
+	size_t received, frames_received;
+	struct diag_message request; /* the last whole one */
+	uint64_t requests;
+
+	struct diag_message response;
+	size_t sent, frames_sent;
+	uint64_t pending, ready_at;
+};
+
+/* Replaces the answer with the same prefix, if there is one. Fails with -ENOSPC. */
+int diag_add_answer(struct diag_node *node, const struct diag_answer *answer);
+
+/* Takes the data of a master request frame. */
+void diag_hear(struct diag_node *node, const uint8_t data[FRAME_DATA_MAX], uint64_t now);
+
+/* Returns whether the node has a slave response frame to send, and then fills in data. */
+bool diag_respond(struct diag_node *node, uint8_t data[FRAME_DATA_MAX], uint64_t now);
