@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bus/can.h"
-#include "bus/lin.h"
+#include "bus/lin/lin.h"
 
 #define WARNING_COUNT 11
 

@@ -14,17 +14,17 @@ void verbs_submit(struct client *client, struct job job);
 /* The job's client, or NULL if the job failed, which the client has then been told. */
 struct client *verbs_client_if_done(struct job *job);
 
-/* verb_status.c */
+/* verbs_status.c */
 verb_fn verb_status, verb_counters;
 void reply_warnings(struct client *client, const struct settings *about);
 
-/* verb_settings.c */
+/* verbs_settings.c */
 verb_fn verb_get, verb_set, verb_stage, verb_commit, verb_discard;
 
-/* verb_module.c */
+/* verbs_module.c */
 verb_fn verb_flash, verb_reset, verb_defaults, verb_raw;
 
-/* verb_frames.c */
+/* verbs_frames.c */
 verb_fn verb_send, verb_monitor, verb_trace, verb_lin;
 bool lock_is_awaited(const struct client *client);
 void lock_release(struct client *client);

@@ -1,7 +1,7 @@
-/* What lin.c, which takes each frame through its states, and lin_poll.c call of each other. */
+/* What lin.c, which takes each frame through its states, and poll.c call of each other. */
 #pragma once
 
-#include "bus/lin.h"
+#include "bus/lin/lin.h"
 
 static inline struct queued *lin_current(const struct lin *lin)
 {
@@ -19,7 +19,7 @@ void lin_enter(struct lin *lin, enum lin_state state);
 void lin_configure(struct lin *lin, enum job_kind kind);
 void lin_finish(struct lin *lin, const struct verdict *verdict, int64_t rest);
 
-/* lin_poll.c */
+/* poll.c */
 void poll_begin_probe(struct lin *lin);
 void poll_acknowledged(struct lin *lin, enum fate fate, bool in_order);
 void poll_hear(struct lin *lin, struct poll_result result);

@@ -1,5 +1,5 @@
 /* A poll from its acknowledgement to its result, and the probe, which polls until it succeeds. */
-#include "bus/lin_poll.h"
+#include "bus/lin/poll.h"
 
 #include "bus/errframe.h"
 

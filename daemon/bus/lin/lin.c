@@ -1,10 +1,10 @@
-#include "bus/lin.h"
+#include "bus/lin/lin.h"
 
 #include <errno.h>
 #include <string.h>
 
 #include "bus/errframe.h"
-#include "bus/lin_poll.h"
+#include "bus/lin/poll.h"
 #include "pcanlin/notation.h"
 
 #define ID_MASTER_REQUEST 0x3C

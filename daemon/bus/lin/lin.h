@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "bus/sllin.h"
+#include "bus/lin/sllin.h"
 
 /*
  * IDLE -> CONFIGURING -> READY -> WRITING -> POLLING -> RESTING -> IDLE

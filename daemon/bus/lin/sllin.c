@@ -1,4 +1,4 @@
-#include "bus/sllin.h"
+#include "bus/lin/sllin.h"
 
 enum fate sllin_check(const struct can_frame *frame, struct why *why)
 {

@@ -1,0 +1,5 @@
+daemon_sources += files(
+  'lin.c',
+  'poll.c',
+  'sllin.c',
+)

@@ -1,0 +1,6 @@
+daemon_sources += files(
+  'flight.c',
+  'link.c',
+  'tty.c',
+  'window.c',
+)
