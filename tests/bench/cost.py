@@ -11,7 +11,7 @@ from pathlib import Path
 from unittest import mock
 
 from support import DEADLINE, running, wait_for
-from usage import cpu_seconds, proc_status
+from support.usage import cpu_seconds, proc_status
 
 from . import limits, rigs
 from .limits import check_arrival, numbered, steady_rate

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from support import wait_for
-from usage import cpu_seconds
+from support.usage import cpu_seconds
 
 from . import rigs
 from .table import Row, under

@@ -9,10 +9,10 @@ import tempfile
 from pathlib import Path
 from typing import Callable, NamedTuple, Optional
 
-from bridge import Bridge
-from rawcan import RawCan
-from simulator import Simulator
 from support import BUILD, running, wait_for
+from support.bridge import Bridge
+from support.rawcan import RawCan
+from support.simulator import Simulator
 
 from .limits import numbered
 

@@ -12,7 +12,7 @@ NOTHING_COLLECTED = 5
 # Fewer tests than this do not pay for one more start of pytest, or of a guest.
 SHARD_SIZE = 10
 # It installs the Debian packages, which a guest would take many minutes to build.
-NEEDS_PACKAGES = "test_service.py"
+NEEDS_PACKAGES = "pcanlind/test_service.py"
 
 
 class Suite(NamedTuple):

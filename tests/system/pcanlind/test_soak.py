@@ -1,0 +1,62 @@
+"""A few seconds of the soak, and proof that its rules catch what they are meant to."""
+
+from collections import Counter
+
+import pytest
+
+from support import soak
+from support.simulator import BusFrame
+from support.soak_rules import Traffic, check_from_bus, check_to_bus
+
+A, B, C = "123#01", "123#02", "123#03"
+
+
+def to_bus(seen, unsent=0, **fates):
+    return Traffic("can", [A, B, C], [], [BusFrame(0, "module", frame) for frame in seen],
+                   Counter({f"bridge.can.{fate}": count for fate, count in fates.items()}),
+                   Counter({"can.unsent": unsent}))
+
+
+def from_bus(received, flipped=0):
+    log = [BusFrame(second, "node", frame) for second, frame in enumerate((A, B, C), start=1)]
+    return Traffic("can", [], received, log, Counter({"bridge.can.received": len(received)}),
+                   Counter({"line.delivered.can": 3, "fault.flip.can": flipped}))
+
+
+@pytest.mark.vcan
+def test_a_short_soak_accounts_for_every_frame(capsys):
+    status = soak.main(["--seed", "1", "--seconds", "6"])
+    output = capsys.readouterr().out
+    assert status == 0, output
+    assert "can to the bus:" in output
+
+
+def test_the_rules_allow_the_losses_that_are_accounted_for():
+    check_to_bus(to_bus([A, C], sent=2, unconfirmed=1))
+    check_to_bus(to_bus([A, C], sent=3, unsent=1))
+    check_from_bus(from_bus([A, C], flipped=1), outage=None)
+    check_from_bus(from_bus([A, C]), outage=(2.5, 2.6))
+
+
+@pytest.mark.parametrize("traffic, complaint", [
+    (to_bus([A, C, B], sent=3), "123#02 came twice or out of order"),
+    (to_bus([A, B, B], sent=3), "123#02 came twice or out of order"),
+    (to_bus([A, B, "123#04"], sent=3), "nobody sent 123#04"),
+    (to_bus([A, B], sent=2), "3 offered, but 2 sent"),
+    (to_bus([A, B], sent=3), "the bus saw 2"),
+    (to_bus([A, B, C], sent=2, **{"dropped.link": 1}), "the bus saw 3"),
+])
+def test_the_rules_catch_a_fault_towards_the_bus(traffic, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        check_to_bus(traffic)
+
+
+@pytest.mark.parametrize("received, outage, complaint", [
+    ([A, A, B, C], None, "123#01 came twice"),
+    ([A, C], None, "1 frames are missing"),
+    ([A, B], (1.5, 2.5), "1 frames are missing"),
+    ([B, C], (2.5, 2.6), "1 frames are missing"),
+])
+def test_the_rules_catch_a_fault_from_the_bus(received, outage, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        check_from_bus(from_bus(received), outage)

@@ -1,0 +1,243 @@
+"""The soak: rounds of traffic under faults, each followed by a pause and an exact account.
+
+tests/soak runs this on a kernel with vcan.
+"""
+
+import argparse
+import contextlib
+import io
+import random
+import sys
+import tempfile
+import time
+from collections import Counter
+from typing import NamedTuple
+
+from support import soak_load as load
+from support import soak_rules as rules
+from support import wait_for
+from support.bridge import Bridge, BridgeError
+from support.rawcan import RawCan
+from support.simulator import Simulator
+from support.usage import descriptors, proc_status
+
+BUSES = ("can", "lin")
+
+# KiB. The heap's peak depends on how many clients happen to be there at once.
+MEMORY_ALLOWANCE = 128
+
+# Requests that pass through both queues and the line, behind everything that is still on its way
+MARKERS = {"can": "7FF#", "lin": "012#R"}
+
+FAULTS = [
+    *(f"fault {name} rate=0.02" for name in (
+        "lose-command", "overrun", "checksum", "lose-ack", "double-ack", "flip", "cut",
+        "false-start", "noise")),
+    "fault late-ack rate=0.005 delay=300", "chatter 100", "option latency 16",
+    "option number-errors off", "option input-buffer 1", "option command-time 1",
+]
+NO_FAULTS = ["fault off", "chatter off", "option latency 0", "option number-errors on",
+             "option input-buffer 32", "option command-time 0"]
+
+
+class Event(NamedTuple):
+    """What happens in the middle of a round: commands before and after a while."""
+
+    begin: tuple = ()
+    end: tuple = ()
+    breaks_link: bool = False
+    reboots: bool = False
+
+
+EVENTS = [
+    Event(), Event(), Event(), Event(),
+    Event(("bus-off",), ("bus-on",)),
+    Event(("bus-off",), ("bus-on quiet",)),
+    Event(("unplug",), ("plug",), breaks_link=True),
+    Event(("mute on",), ("mute off",), breaks_link=True),
+    Event(("power off",), ("power on",), breaks_link=True, reboots=True),
+    *(Event((f"set flash serial.baud {baud}", reboot), breaks_link=True, reboots=True)
+      for baud in (38400, 57600) for reboot in ("reboot", "reboot quiet")),
+]
+
+
+def dealt(generator, cards):
+    """Random cards without end, and every one of them before any comes again."""
+    while True:
+        yield from generator.sample(cards, len(cards))
+
+
+class Soak:
+    def __init__(self, stack, folder, seed):
+        self.random = random.Random(seed)
+        self.faults, self.events = dealt(self.random, FAULTS), dealt(self.random, EVENTS)
+        self.sim = stack.enter_context(Simulator(folder, "slave 11#00A1A2A3A4A5A6A7 counter=0",
+                                                 "slave 12#5AA5"))
+        self.bridge = stack.enter_context(Bridge(
+            folder, self.sim.link, f"bridge.queue={load.QUEUE}",
+            *map("=".join, load.SETTINGS.items()), vcan=True))
+        self.sockets = {bus: stack.enter_context(RawCan(getattr(self.bridge, bus)))
+                        for bus in BUSES}
+        self.control = stack.enter_context(self.bridge.connect())
+        self.pid = self.bridge.process.pid
+
+        self.rounds, self.story = 0, "the start"
+        self.totals, self.memory = Counter(), []
+        self.counters = self.read_counters()
+        self.descriptors = descriptors(self.pid)
+        self.sim.command("counters reset")
+
+    def read_counters(self):
+        return Counter({name: int(count) for name, count in self.control.request("counters").items()
+                        if name.startswith("bridge.")})
+
+    def command(self, *commands):
+        for command in commands:
+            self.sim.command(command)
+
+    def succeeds(self, request, reply=None):
+        try:
+            return reply in (self.control.request(request), None)
+        except BridgeError:
+            return False
+
+    def live_through(self, event, pauses):
+        """Returns None, or the times between which the link may have been down."""
+        time.sleep(pauses[0])
+        start = time.monotonic()
+        self.command(*event.begin)
+        time.sleep(pauses[1])
+        self.command(*event.end)
+        if event.breaks_link:
+            wait_for(lambda: self.succeeds("get can.bitrate", {"can.bitrate": "250000"}),
+                     "the link to come back with its settings", interval=0.1)
+        end = time.monotonic()
+        time.sleep(pauses[2])
+        return (start, end) if event.breaks_link else None
+
+    def settle(self, offered):
+        """Returns once nothing is on its way, which also shows that both buses work again."""
+        def marker_passes(bus):
+            offered[bus].append(MARKERS[bus])
+            return self.succeeds(f"send {bus} {MARKERS[bus]}")
+
+        self.command("stream off", *NO_FAULTS)
+        for bus in BUSES:
+            wait_for(lambda: marker_passes(bus), f"a frame to reach the {bus} bus", interval=0.1)
+        wait_for(lambda: descriptors(self.pid) == self.descriptors,
+                 f"the daemon to have {self.descriptors} descriptors again")
+
+    def received(self, bus):
+        """Without the marker's echo, and the reports of failed polls."""
+        return [frame.text for frame in self.sockets[bus].drain()
+                if frame.text != MARKERS["can"] and not (bus == "lin" and frame.text[3] != "#")]
+
+    def account(self, offered, outage):
+        before, self.counters = self.counters, self.read_counters()
+        bridge, sim = self.counters - before, Counter(self.sim.counters())
+        self.sim.command("counters reset")
+        self.totals.update(sim)
+        for bus in BUSES:
+            traffic = rules.Traffic(bus, offered[bus], self.received(bus),
+                                    self.sim.log(bus, clear=True), bridge, sim)
+            rules.check_to_bus(traffic)
+            rules.check_from_bus(traffic, outage)
+            self.totals.update({f"{bus}.written": len(traffic.offered),
+                                f"{bus}.seen": len(traffic.seen()),
+                                f"{bus}.dropped": traffic.dropped(),
+                                f"{bus}.from-nodes": len(traffic.from_nodes())})
+
+    def check_memory(self):
+        """Pages of program text are left out: they come in as each path is first taken."""
+        self.memory.append(proc_status(self.pid, "RssAnon"))
+        assert self.memory[-1] <= self.memory[0] + MEMORY_ALLOWANCE, (
+            f"resident memory grew from {self.memory[0]} to {self.memory[-1]} KiB")
+
+    def run_round(self, announce):
+        def generator():
+            return random.Random(self.random.getrandbits(32))
+
+        faults, event = [next(self.faults) for _ in range(3)], next(self.events)
+        pauses = [self.random.uniform(0.1, 1.2) for _ in range(3)]
+        self.rounds += 1
+        self.story = f"round {self.rounds}: {', '.join([*faults, *event.begin, *event.end])}"
+        announce(self.story)
+
+        writers = {bus: load.Writer(self.sockets[bus], generator()) for bus in BUSES}
+        self.command(f"seed {self.random.getrandbits(32)}", *faults,
+                     f"stream can 321#{self.random.randbytes(8).hex()} period=8",
+                     f"stream lin {load.LIN_STREAM}#{self.random.randbytes(8).hex()} period=40")
+        with load.Clients(self.bridge, generator(), settings_hold=not event.reboots) as clients:
+            with load.repeating(writers["can"].write_can, writers["lin"].write_lin, clients.visit):
+                outage = self.live_through(event, pauses)
+        offered = {bus: writers[bus].offered for bus in BUSES}
+        self.settle(offered)
+        self.account(offered, outage)
+        self.totals["clients"] += clients.count
+
+    def run(self, seconds, announce=lambda story: None, judge_memory=True):
+        end = time.monotonic() + seconds
+        while not self.rounds or time.monotonic() < end:
+            self.run_round(announce)
+            if judge_memory:
+                self.check_memory()
+
+    def report(self):
+        totals, counters = self.totals, self.counters
+        for bus in BUSES:
+            yield (f"{bus} to the bus:   {totals[f'{bus}.written']} offered = "
+                   f"{counters[f'bridge.{bus}.sent']} sent + "
+                   f"{counters[f'bridge.{bus}.unconfirmed']} unconfirmed + "
+                   f"{totals[f'{bus}.dropped']} dropped; the bus saw {totals[f'{bus}.seen']}, and "
+                   f"the module kept back {totals[f'{bus}.unsent']}")
+            yield (f"{bus} from the bus: {counters[f'bridge.{bus}.received']} of "
+                   f"{totals[f'{bus}.from-nodes']} received; the rest met damage or an outage")
+        yield "faults:           " + ", ".join(
+            f"{count} {name.removeprefix('fault.')}" for name, count in totals.items()
+            if name.startswith("fault.") and name.count(".") == 1)
+        yield (f"outages:          {counters['bridge.link.losses']} losses of the link, "
+               f"{totals['module.boots']} reboots")
+        yield f"clients:          {totals['clients']}"
+        if self.memory:
+            yield (f"memory:           {self.memory[0]} KiB of resident data after round 1, "
+                   f"{self.memory[len(self.memory) // 2]} halfway, {self.memory[-1]} at the end")
+        yield f"descriptors:      {self.descriptors} after every round"
+
+
+def has_sanitizer(pid):
+    """AddressSanitizer holds on to freed memory, and looks for leaks itself."""
+    with open(f"/proc/{pid}/maps") as maps:
+        return any(line.startswith("7fff7000-") for line in maps)
+
+
+def main(arguments):
+    parser = argparse.ArgumentParser(prog="tests/soak")
+    parser.add_argument("--seed", type=int, default=random.randrange(1_000_000))
+    parser.add_argument("--seconds", type=int, default=600)
+    parser.add_argument("-v", action="store_true", dest="verbose")
+    options = parser.parse_args(arguments)
+    output, soak = sys.stdout, None
+
+    def say(line):
+        print(line, file=output, flush=True)
+
+    say(f"seed {options.seed}, for {options.seconds} s")
+    # A Bridge prints its daemon's log as it ends.
+    with contextlib.redirect_stdout(io.StringIO()) as log:
+        try:
+            with contextlib.ExitStack() as stack:
+                folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="pcl.", dir="/tmp"))
+                soak = Soak(stack, folder, options.seed)
+                soak.run(options.seconds, say if options.verbose else lambda story: None,
+                         judge_memory=not has_sanitizer(soak.pid))
+        except (AssertionError, OSError, BridgeError) as error:
+            say("\n".join(["The end of the daemon's log:", *log.getvalue().splitlines()[-20:]]))
+            say(f"FAILED with seed {options.seed} in {soak.story if soak else 'the start'}")
+            say(error)
+            return 1
+    say("\n".join([*soak.report(), f"{soak.rounds} rounds passed"]))
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

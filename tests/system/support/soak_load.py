@@ -1,0 +1,105 @@
+"""What keeps the daemon busy during a round of the soak: numbered frames, and control clients."""
+
+import contextlib
+import itertools
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from support.bridge import BridgeError
+
+QUEUE = 128
+CLIENTS = 6
+
+# None is the module's default, so that each must be applied again after a reboot.
+SETTINGS = {"can.bitrate": "250000", "lin.bitrate": "20000", "lin.timeout.idle": "4000",
+            "lin.termination": "master", "lin.frame.0x11.length": "8"}
+LIN_WRITE, LIN_POLL, LIN_STREAM = "030", "011#R", "031"
+
+
+@contextlib.contextmanager
+def repeating(*steps):
+    """Runs each step again and again in a thread of its own. A step returns the pause after it."""
+    stop = threading.Event()
+
+    def repeat(step):
+        while not stop.wait(step()):
+            pass
+
+    with ThreadPoolExecutor(len(steps)) as pool:
+        running = [pool.submit(repeat, step) for step in steps]
+        try:
+            yield
+        finally:
+            stop.set()
+    for future in running:
+        future.result()
+
+
+class Writer:
+    """Writes frames that differ in their first four bytes, and remembers them."""
+
+    def __init__(self, socket, random):
+        self.socket, self.random = socket, random
+        self.offered = []
+        self._numbers = itertools.count(random.getrandbits(31))
+
+    def _payload(self, length):
+        data = next(self._numbers).to_bytes(4, "little") + self.random.randbytes(length - 4)
+        return data.hex().upper()
+
+    def _can_frame(self):
+        identifier = self.random.choice((f"{self.random.randrange(0x7FF):03X}",
+                                         f"{self.random.getrandbits(29):08X}"))
+        return f"{identifier}#{self._payload(self.random.randint(4, 8))}"
+
+    def _write(self, frames):
+        self.offered += frames
+        self.socket.send(*frames)
+
+    def write_can(self):
+        """About 130 frames a second, and now and then more than the queue holds."""
+        count = QUEUE + 50 if self.random.random() < 0.005 else self.random.randint(1, 9)
+        self._write([self._can_frame() for _ in range(count)])
+        return self.random.uniform(0, 0.08)
+
+    def write_lin(self):
+        self._write([f"{LIN_WRITE}#{self._payload(8)}", LIN_POLL])
+        return self.random.uniform(0.02, 0.12)
+
+
+class Clients:
+    """Control clients that ask and read, stream, or leave in the middle of a request."""
+
+    def __init__(self, bridge, random, settings_hold):
+        self.bridge, self.random, self.settings_hold = bridge, random, settings_hold
+        self.count = 0
+        self._lingering = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        for connection in self._lingering:
+            connection.close()
+
+    def _ask(self):
+        key = self.random.choice(list(SETTINGS))
+        try:
+            value = self.bridge.get(key)
+        except BridgeError as error:
+            assert error.code in ("link", "timeout", "refused"), f"get {key}: {error}"
+        else:
+            assert value == SETTINGS[key] or not self.settings_hold, f"get {key} gave {value}"
+
+    def visit(self):
+        self.count += 1
+        if self.random.random() < 0.4:
+            self._ask()
+            return 0.02
+        self._lingering.append(self.bridge.connect())
+        self._lingering[-1].socket.sendall(self.random.choice((
+            b"status\n", b"counters\n", b"get can\n", b"monitor\n", b"trace\n", b"lin lock\n",
+            b"get can.bi", b"\xff\x00\n", b"")))
+        while len(self._lingering) > self.random.randrange(CLIENTS):
+            self._lingering.pop(0).close()
+        return 0.1
