@@ -10,6 +10,7 @@ from typing import NamedTuple
 import pytest
 
 from support import BUILD, running, wait_for
+from support.simulator import Simulator
 
 _interface_numbers = itertools.count()
 
@@ -59,6 +60,13 @@ def short_tmp():
     """An empty folder whose path is short enough for Unix sockets, which tmp_path's is not."""
     with tempfile.TemporaryDirectory(prefix="pcl.", dir="/tmp") as folder:
         yield Path(folder)
+
+
+@pytest.fixture
+def sim(short_tmp):
+    """A simulated module with its defaults, and nothing on its buses."""
+    with Simulator(short_tmp) as simulator:
+        yield simulator
 
 
 @pytest.fixture

@@ -13,12 +13,6 @@ from support.simulator import Simulator, SimulatorError
 from support.simulator_host import Host
 
 
-@pytest.fixture
-def sim(short_tmp):
-    with Simulator(short_tmp) as simulator:
-        yield simulator
-
-
 def run(*arguments, stdin=subprocess.DEVNULL):
     return subprocess.run([program("pcanlin-sim"), *arguments], stdin=stdin, capture_output=True,
                           text=True, timeout=DEADLINE)

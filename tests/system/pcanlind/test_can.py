@@ -19,12 +19,6 @@ FRAMES = ["123#0A0B0C", "000#", "7FF#0211130D0A00FF02", "1FFFFFFF#0211130D0A00FF
 
 
 @pytest.fixture
-def sim(short_tmp):
-    with Simulator(short_tmp) as simulator:
-        yield simulator
-
-
-@pytest.fixture
 def bridge(short_tmp, sim):
     with Bridge(short_tmp, sim.link, vcan=True) as daemon:
         yield daemon

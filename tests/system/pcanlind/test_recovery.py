@@ -12,12 +12,6 @@ READY_MADE = ("preset serial.baud 57600", "preset can.forward 0x84", "preset lin
 
 
 @pytest.fixture
-def sim(short_tmp):
-    with Simulator(short_tmp) as simulator:
-        yield simulator
-
-
-@pytest.fixture
 def bridge(short_tmp, sim):
     with Bridge(short_tmp, sim.link, "can.bitrate=125k") as daemon:
         yield daemon
