@@ -42,7 +42,7 @@ void notify_status(struct notify *notify, const char *status)
 
 void notify_reloading(void)
 {
-	sd_notifyf(0, "RELOADING=1\nMONOTONIC_USEC=%" PRId64, time_now());
+	sd_notifyf(0, "RELOADING=1\nMONOTONIC_USEC=%" PRId64, monotonic_us());
 }
 
 void notify_ready(void)

@@ -1,15 +1,5 @@
 #include "timer.h"
 
-#include <time.h>
-
-int64_t time_now(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return SECONDS(now.tv_sec) + now.tv_nsec / 1000;
-}
-
 static void on_timeout(evutil_socket_t fd, short what, void *data)
 {
 	struct timer *timer = data;

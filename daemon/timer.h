@@ -6,6 +6,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "clock/monotonic.h"
+
 #define MS(n)	   (INT64_C(1000) * (n))
 #define SECONDS(n) (MS(1000) * (n))
 
@@ -14,8 +16,6 @@ struct timer {
 	struct event event;
 	void (*expired)(struct timer *timer);
 };
-
-int64_t time_now(void);
 
 void timer_init(struct timer *timer, struct event_base *base, void (*expired)(struct timer *timer));
 

@@ -20,7 +20,7 @@ static void flush_streams(struct control *control)
 	struct client *client;
 
 	timer_stop(&control->flush_timer);
-	control->flushed_at = time_now();
+	control->flushed_at = monotonic_us();
 	TAILQ_FOREACH(client, &control->clients, siblings)
 		if (client->streams)
 			client_flush_stream(client);
@@ -54,10 +54,10 @@ static PRINTF(3, 4) void stream(struct control *control, enum stream which, cons
 
 	/* The timer is set late, so that as a rule the next line comes first and saves a wake-up.
 	 */
-	if (time_now() - control->flushed_at >= GATHER * 3 / 4)
+	if (monotonic_us() - control->flushed_at >= GATHER * 3 / 4)
 		flush_streams(control);
 	else if (!timer_is_running(&control->flush_timer))
-		timer_start(&control->flush_timer, control->flushed_at + GATHER - time_now());
+		timer_start(&control->flush_timer, control->flushed_at + GATHER - monotonic_us());
 }
 
 static void on_frame(struct bus_observer *observer, const struct bus *bus,

@@ -44,7 +44,7 @@ static void reply_line(struct client *client, const struct module *module)
 	client_value(client, "line.load.to-module", "%u", module->health.load[PCANLIN_TO_MODULE]);
 	client_value(client, "line.load.to-host", "%u", module->health.load[PCANLIN_TO_HOST]);
 	client_value(client, "line.round-trip", "%.1f", (double)window->round_trip / MS(1));
-	client_value(client, "line.window", "%u", window_size(window, time_now()));
+	client_value(client, "line.window", "%u", window_size(window, monotonic_us()));
 }
 
 void verb_status(struct client *client, char *rest)

@@ -38,7 +38,7 @@ static void note_progress(struct link *link, int64_t now)
 bool link_is_crowded(const struct link *link)
 {
 	int64_t busy = tty_line_time(&link->tty, link->forwarded_bytes - link->forwarded_before);
-	int64_t waited = time_now() - link->progress_at;
+	int64_t waited = monotonic_us() - link->progress_at;
 
 	return waited < LINK_CROWDED_WAIT && 2 * busy > waited;
 }
@@ -74,7 +74,7 @@ void link_send_filler(struct link *link)
 	uint8_t filler[PCANLIN_FRAME_MAX - 1];
 
 	memset(filler, 0xFF, sizeof(filler));
-	write_bytes(link, filler, sizeof(filler), time_now());
+	write_bytes(link, filler, sizeof(filler), monotonic_us());
 }
 
 static int64_t reply_deadline(const struct link *link)
@@ -143,7 +143,7 @@ static bool send_next(struct link *link, int64_t now)
 
 void link_pump(struct link *link)
 {
-	int64_t now = time_now();
+	int64_t now = monotonic_us();
 
 	if (link->dispatching || !tty_is_open(&link->tty))
 		return;
@@ -159,13 +159,13 @@ static void end_settled(struct link *link)
 {
 	struct flight_entry entry;
 
-	while (flight_take(&link->flight, &entry, time_now())) {
+	while (flight_take(&link->flight, &entry, monotonic_us())) {
 		if (!entry.source) {
 			link->barrier_round += entry.answered;
 			continue;
 		}
 		if (entry.request.bulk)
-			window_note_end(&link->window, !entry.answered, time_now());
+			window_note_end(&link->window, !entry.answered, monotonic_us());
 		if (!entry.answered && !entry.request.optional)
 			link->ops->reply_lost(link);
 		entry.source->ended(entry.source, entry.answered ? &entry.reply : NULL);
@@ -192,7 +192,7 @@ static void send_barrier(struct link *link)
 	/* If a request was cut short, the module has taken the last barrier for the rest of it. */
 	if (link->barriers_sent++)
 		link_send_filler(link);
-	write_request(link, &barrier, NULL, time_now());
+	write_request(link, &barrier, NULL, monotonic_us());
 }
 
 static void on_reply_timeout(struct timer *timer)
@@ -200,7 +200,7 @@ static void on_reply_timeout(struct timer *timer)
 	struct link *link = container_of(timer, struct link, reply_timer);
 
 	/* It may be the daemon that was held up, with the answer waiting in the port. */
-	if (tty_poll(&link->tty) && (!link->flight.count || time_now() < reply_deadline(link)))
+	if (tty_poll(&link->tty) && (!link->flight.count || monotonic_us() < reply_deadline(link)))
 		return;
 
 	if (link->flight.entries[0].request.optional)
@@ -232,7 +232,7 @@ static void take_reply(struct link *link, const struct pcanlin_item *item)
 	unsigned int in_flight = link->flight.count;
 	enum flight_match match = flight_match(&link->flight, &item->frame);
 	const struct flight_entry *entry = NULL;
-	int64_t now = time_now();
+	int64_t now = monotonic_us();
 
 	if (match == FLIGHT_MATCHED) {
 		entry = &link->flight.entries[link->flight.settled - 1];

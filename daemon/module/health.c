@@ -159,7 +159,7 @@ void health_probe(struct module *module)
 static void sample_load(struct module *module)
 {
 	struct health *health = &module->health;
-	int64_t now = time_now();
+	int64_t now = monotonic_us();
 
 	for (size_t way = 0; way < ARRAY_SIZE(health->load); way++) {
 		int64_t busy = tty_line_time(&module->link.tty,
@@ -186,7 +186,7 @@ void health_follow_state(struct module *module)
 
 	memset(health->load, 0, sizeof(health->load));
 	memcpy(health->sampled_bytes, module->link.bytes, sizeof(health->sampled_bytes));
-	health->sampled_at = time_now();
+	health->sampled_at = monotonic_us();
 	health->suspicious = false;
 	if (module_is_up(module))
 		timer_start(&health->timer, PERIOD);

@@ -4,15 +4,6 @@
 #include <linux/can.h>
 #include <net/if.h>
 #include <sys/socket.h>
-#include <time.h>
-
-int64_t nanoseconds(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * SECOND + now.tv_nsec;
-}
 
 int open_can(const char *interface)
 {

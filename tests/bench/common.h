@@ -3,10 +3,10 @@
 
 #include <stdint.h>
 
+#include "clock/monotonic.h"
+
 #define SECOND INT64_C(1000000000)
 #define BAUD   57600
-
-int64_t nanoseconds(void);
 
 /* Returns a raw socket on an interface, with room for every frame of a run. */
 int open_can(const char *interface);

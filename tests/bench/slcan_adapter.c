@@ -45,7 +45,7 @@ static void line_send(struct line *line, struct message message)
 	if (line->tail - line->head == QUEUE_SIZE)
 		errx(1, "more than %d messages wait for the line", QUEUE_SIZE);
 	line->idle_at =
-		MAX(line->idle_at, nanoseconds()) + (int64_t)message.size * 10 * SECOND / BAUD;
+		MAX(line->idle_at, monotonic_ns()) + (int64_t)message.size * 10 * SECOND / BAUD;
 	message.due = line->idle_at + line->latency;
 	line->queue[line->tail++ % QUEUE_SIZE] = message;
 }
@@ -57,7 +57,7 @@ static int64_t line_due(const struct line *line)
 
 static const struct message *line_receive(struct line *line)
 {
-	return line_due(line) > nanoseconds() ? NULL : &line->queue[line->head++ % QUEUE_SIZE];
+	return line_due(line) > monotonic_ns() ? NULL : &line->queue[line->head++ % QUEUE_SIZE];
 }
 
 static void read_host(struct adapter *adapter)
@@ -120,7 +120,7 @@ static void run_once(struct adapter *adapter)
 		{ .fd = adapter->bus, .events = POLLIN },
 	};
 	int64_t due = MIN(line_due(&adapter->to_bus), line_due(&adapter->to_host));
-	int64_t wait = due - nanoseconds();
+	int64_t wait = due - monotonic_ns();
 	const struct message *message;
 
 	wait = MAX(wait, 0);

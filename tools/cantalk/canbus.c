@@ -37,7 +37,7 @@ const char *canbus_explain(int error)
 /* Returns 0 when the time has come, or -EINTR. */
 static int sleep_until(int64_t time)
 {
-	if (wait_now() < time)
+	if (monotonic_us() < time)
 		wait_fd(-1, 0, time);
 	return wait_interrupted() ? -EINTR : 0;
 }
@@ -47,16 +47,17 @@ static int canbus_send(struct cantalk_bus *bus, const struct cantalk_frame *fram
 	struct canbus *can = container_of(bus, struct canbus, bus);
 	struct can_frame raw = { .can_id = frame->id, .len = frame->length };
 	int error = sleep_until(can->sent_at + can->gap);
-	int64_t deadline = wait_now() + can->patience;
+	int64_t deadline = monotonic_us() + can->patience;
 
 	memcpy(raw.data, frame->data, frame->length);
 	/* A full transmit queue refuses the frame, and poll() does not tell when there is room. */
 	while (!error && write(can->fd, &raw, sizeof(raw)) < 0) {
 		if (errno != ENOBUFS && errno != EAGAIN)
 			return -errno;
-		error = wait_now() < deadline ? sleep_until(wait_now() + RETRY_US) : -ENOBUFS;
+		error = monotonic_us() < deadline ? sleep_until(monotonic_us() + RETRY_US) :
+						    -ENOBUFS;
 	}
-	can->sent_at = wait_now();
+	can->sent_at = monotonic_us();
 	return error;
 }
 
@@ -68,7 +69,7 @@ static int canbus_receive(struct cantalk_bus *bus, struct cantalk_frame *frame, 
 	while (read(can->fd, &raw, sizeof(raw)) < 0) {
 		int error = errno == EAGAIN ? -ETIMEDOUT : -errno;
 
-		if (error == -ETIMEDOUT && wait_now() < deadline)
+		if (error == -ETIMEDOUT && monotonic_us() < deadline)
 			error = wait_fd(can->fd, POLLIN, deadline);
 		if (error)
 			return error;
@@ -83,7 +84,7 @@ static int canbus_receive(struct cantalk_bus *bus, struct cantalk_frame *frame, 
 
 static int64_t canbus_now(struct cantalk_bus *bus)
 {
-	return wait_now();
+	return monotonic_us();
 }
 
 static int attach(struct canbus *can, uint32_t id)

@@ -55,7 +55,7 @@ static void serve(struct simulation *simulation, const struct simnode_config *co
 	simnode_init(node, config);
 	while (!simulation->error) {
 		simulation->error = bus->receive(bus, &frame, WAIT_FOREVER);
-		simulation->busy_until = wait_now();
+		simulation->busy_until = monotonic_us();
 		if (!simulation->error)
 			simnode_receive(node, &frame);
 	}

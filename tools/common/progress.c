@@ -15,7 +15,7 @@ void progress_show(struct progress *progress, const char *label, size_t done, si
 {
 	int percent = done < total ? (int)((uint64_t)done * 100 / total) : 100;
 	char bar[BAR_WIDTH + 1] = "";
-	int64_t now = wait_now();
+	int64_t now = monotonic_us();
 	char safe[32];
 
 	if (progress->shown && done < total && now - progress->shown_at < REDRAW_US)

@@ -14,14 +14,6 @@
 
 static volatile sig_atomic_t interrupted;
 
-int64_t wait_now(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * US_PER_S + now.tv_nsec / NS_PER_US;
-}
-
 int wait_parse(const char *text, int64_t *time)
 {
 	char *unit;
@@ -65,7 +57,7 @@ bool wait_interrupted(void)
 
 static int poll_once(struct pollfd *fds, nfds_t count, int64_t deadline, const sigset_t *mask)
 {
-	int64_t left = MAX(deadline - wait_now(), 0);
+	int64_t left = MAX(deadline - monotonic_us(), 0);
 	struct timespec time = { left / US_PER_S, left % US_PER_S * NS_PER_US };
 	int ready = ppoll(fds, count, deadline == WAIT_FOREVER ? NULL : &time, mask);
 

@@ -1,15 +1,15 @@
-/* A monotonic clock, and waits that Ctrl-C ends. Times are in microseconds. */
+/* Waits that Ctrl-C ends. Times are in microseconds of the monotonic clock. */
 #pragma once
 
 #include <poll.h>
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "clock/monotonic.h"
+
 #define US_PER_MS    INT64_C(1000)
 #define US_PER_S     INT64_C(1000000)
 #define WAIT_FOREVER INT64_MAX
-
-int64_t wait_now(void);
 
 /* A time of up to a day as people type it: 2, 0.5, 2s or 500ms. Fails with -EINVAL. */
 int wait_parse(const char *text, int64_t *time);
@@ -19,8 +19,9 @@ void wait_catch_interrupt(void);
 bool wait_interrupted(void);
 
 /*
- * poll() until a time on wait_now()'s clock. Returns the number of ready descriptors, -ETIMEDOUT,
- * another negative errno, or -EINTR once the flag is set, even if that was before the call.
+ * poll() until a time on monotonic_us()'s clock. Returns the number of ready descriptors,
+ * -ETIMEDOUT, another negative errno, or -EINTR once the flag is set, even if that was before the
+ * call.
  */
 int wait_poll(struct pollfd *fds, nfds_t count, int64_t deadline);
 

@@ -48,7 +48,8 @@ static int receive(struct port *port, struct printer *printer, int64_t deadline)
 	ssize_t count = 0;
 
 	while (count >= 0 && !printer_is_done(printer)) {
-		count = wait_now() < deadline ? wait_fd(port->fd, POLLIN, deadline) : -ETIMEDOUT;
+		count = monotonic_us() < deadline ? wait_fd(port->fd, POLLIN, deadline) :
+						    -ETIMEDOUT;
 		if (!count)
 			count = port_read(port, window + filled, sizeof(window) - filled);
 		filled += (size_t)MAX(count, 0);
@@ -104,11 +105,11 @@ int verb_send(const struct options *options)
 		printer.limit = 1;
 	if (open_line(options, &port))
 		return CLI_FAILED;
-	error = transmit(&port, bytes, size, wait_now() + timeout);
+	error = transmit(&port, bytes, size, monotonic_us() + timeout);
 	status = error ? fail_line(options, error) : CLI_OK;
 	if (!error && !(options->given & GIVEN(NO_REPLY)))
-		status =
-			conclude(options, &printer, receive(&port, &printer, wait_now() + timeout));
+		status = conclude(options, &printer,
+				  receive(&port, &printer, monotonic_us() + timeout));
 	port_close(&port);
 	return status;
 }
@@ -126,7 +127,7 @@ int verb_listen(const struct options *options)
 	cli_note(options->cli, "listening on %s at %" PRIu64 " baud", options->arguments[0],
 		 options->baud);
 	error = receive(&port, &printer,
-			options->timeout ? wait_now() + options->timeout : WAIT_FOREVER);
+			options->timeout ? monotonic_us() + options->timeout : WAIT_FOREVER);
 	port_close(&port);
 	return conclude(options, &printer, error == -EINTR ? 0 : error);
 }

@@ -139,7 +139,7 @@ void poll_acknowledged(struct lin *lin, enum fate fate, bool in_order)
 		end_poll(lin);
 		return;
 	}
-	lin->give_up_at = time_now() + wait + LINK_CROWDED_WAIT;
+	lin->give_up_at = monotonic_us() + wait + LINK_CROWDED_WAIT;
 	timer_start(&lin->timer, wait);
 }
 
@@ -164,7 +164,7 @@ void poll_time_out(struct lin *lin)
 	/* The report may be waiting in the port, or behind other frames. */
 	if (tty_poll(&link->tty) && lin->state != LIN_POLLING)
 		return;
-	if (link_is_crowded(link) && time_now() < lin->give_up_at) {
+	if (link_is_crowded(link) && monotonic_us() < lin->give_up_at) {
 		timer_start(&lin->timer, REPORT_WAIT);
 		return;
 	}

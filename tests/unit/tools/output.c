@@ -95,7 +95,7 @@ START_TEST(progress_stays_out_of_a_log)
 START_TEST(an_interrupt_ends_even_a_later_wait)
 {
 	wait_catch_interrupt();
-	ck_assert_int_eq(wait_fd(-1, 0, wait_now()), -ETIMEDOUT);
+	ck_assert_int_eq(wait_fd(-1, 0, monotonic_us()), -ETIMEDOUT);
 	raise(SIGINT);
 	ck_assert_int_eq(wait_fd(-1, 0, WAIT_FOREVER), -EINTR);
 }

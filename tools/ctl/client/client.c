@@ -124,7 +124,7 @@ static bool daemon_hangs(const struct client *client)
 	if (fd < 0)
 		return fd == -EAGAIN;
 	send(fd, request, strlen(request), MSG_NOSIGNAL);
-	hangs = wait_poll(fds, ARRAY_SIZE(fds), wait_now() + HUNG_S * US_PER_S) == -ETIMEDOUT;
+	hangs = wait_poll(fds, ARRAY_SIZE(fds), monotonic_us() + HUNG_S * US_PER_S) == -ETIMEDOUT;
 	close(fd);
 	return hangs;
 }
@@ -132,7 +132,7 @@ static bool daemon_hangs(const struct client *client)
 static int wait_for_input(struct client *client, int64_t deadline)
 {
 	for (;;) {
-		int64_t quiet = wait_now() + QUIET_S * US_PER_S;
+		int64_t quiet = monotonic_us() + QUIET_S * US_PER_S;
 		int error = wait_fd(client->fd, POLLIN, MIN(deadline, quiet));
 
 		if (!error)
@@ -191,7 +191,7 @@ static int read_line(struct client *client, int64_t deadline, struct pcanlin_lin
 static int read_reply(struct client *client, struct reply *reply)
 {
 	int64_t deadline =
-		client->patience == WAIT_FOREVER ? WAIT_FOREVER : wait_now() + client->patience;
+		client->patience == WAIT_FOREVER ? WAIT_FOREVER : monotonic_us() + client->patience;
 
 	for (size_t count = 0; count < REPLY_LINES_MAX; count++) {
 		struct pcanlin_line line = { 0 };

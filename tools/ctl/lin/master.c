@@ -94,5 +94,5 @@ bool master_failed_with(const struct call *call, const char *code)
 
 void master_pause(int64_t milliseconds)
 {
-	wait_fd(-1, 0, wait_now() + milliseconds * US_PER_MS);
+	wait_fd(-1, 0, monotonic_us() + milliseconds * US_PER_MS);
 }

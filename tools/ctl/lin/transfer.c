@@ -78,13 +78,13 @@ static int await_frame(struct call *call, const struct transfer *transfer,
 		       const struct transport_receiver *receiver, int64_t patience_ms,
 		       uint8_t frame[TRANSPORT_FRAME_SIZE])
 {
-	int64_t deadline = wait_now() + patience_ms * US_PER_MS;
+	int64_t deadline = monotonic_us() + patience_ms * US_PER_MS;
 
 	master_pause(receiver->frames ? transfer->gap_ms : MIN(P2_MIN_MS, patience_ms));
 	for (;;) {
 		/* The last poll starts after the deadline, so a busy host cannot cut the time
 		 * short. */
-		bool last = wait_now() >= deadline;
+		bool last = monotonic_us() >= deadline;
 		int error = poll_frame(call, frame);
 
 		if (!error &&
@@ -153,7 +153,7 @@ static int fail_response(const struct call *call, const struct transport_receive
 
 static int receive_response(struct call *call, struct transfer *transfer)
 {
-	int64_t limit = wait_now() + MAX(PENDING_MAX_MS, transfer->timeout_ms) * US_PER_MS;
+	int64_t limit = monotonic_us() + MAX(PENDING_MAX_MS, transfer->timeout_ms) * US_PER_MS;
 	struct transport_receiver receiver;
 	int error = receive(call, transfer, &receiver, transfer->timeout_ms);
 
@@ -162,9 +162,9 @@ static int receive_response(struct call *call, struct transfer *transfer)
 	while (!error && service_refusal(&receiver.message) == SERVICE_PENDING) {
 		uint8_t nad = receiver.message.nad;
 
-		error = wait_now() > limit ? -ETIMEDOUT :
-					     receive(call, transfer, &receiver,
-						     MAX(P2_EXTENDED_MS, transfer->timeout_ms));
+		error = monotonic_us() > limit ? -ETIMEDOUT :
+						 receive(call, transfer, &receiver,
+							 MAX(P2_EXTENDED_MS, transfer->timeout_ms));
 		if (error == -ETIMEDOUT || (error == -ENODATA && !receiver.frames))
 			return cli_fail(
 				&call->cli, "no-answer",

@@ -99,7 +99,7 @@ static int gather(struct call *call, struct board *board, int64_t deadline)
 {
 	int error = 0;
 
-	while (!error && wait_now() < deadline) {
+	while (!error && monotonic_us() < deadline) {
 		struct candump_line line;
 		const char *text;
 		char *copy;
@@ -127,7 +127,7 @@ static int follow(struct call *call, struct board *board, uint64_t left)
 		putchar('\n');
 	while (!error && left-- && !ferror(stdout)) {
 		error = gather(call, board,
-			       wait_now() + (screen ? REDRAW_MS : REPRINT_MS) * US_PER_MS);
+			       monotonic_us() + (screen ? REDRAW_MS : REPRINT_MS) * US_PER_MS);
 		show(&call->cli, board);
 	}
 	if (screen)

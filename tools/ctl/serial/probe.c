@@ -42,14 +42,15 @@ static bool find_answer(struct probe *probe, enum pcanlin_silence silence,
 static int ask_once(struct probe *probe, uint8_t code, struct description *answer)
 {
 	int64_t deadline =
-		wait_now() + LATENCY_US + US_PER_S * ANSWER_BYTES * BITS_PER_BYTE / probe->baud;
+		monotonic_us() + LATENCY_US + US_PER_S * ANSWER_BYTES * BITS_PER_BYTE / probe->baud;
 	struct pcanlin_frame request = command_request(code, 0, 0);
 	uint8_t bytes[256];
 	ssize_t count;
 
 	request.sequence = probe->sequence = probe->sequence % PCANLIN_SEQUENCE_MAX + 1;
 	count = port_write(&probe->port, bytes, pcanlin_encode(&request, bytes, sizeof(bytes)));
-	while (count >= 0 && wait_now() < deadline && !wait_fd(probe->port.fd, POLLIN, deadline)) {
+	while (count >= 0 && monotonic_us() < deadline &&
+	       !wait_fd(probe->port.fd, POLLIN, deadline)) {
 		count = port_read(&probe->port, bytes, sizeof(bytes));
 		pcanlin_decoder_push(probe->decoder, bytes, MAX(count, 0));
 		if (find_answer(probe, PCANLIN_BUSY, &request, answer))

@@ -1,17 +1,9 @@
 #include "sim/world/clock.h"
 
 #include <errno.h>
-#include <time.h>
 
+#include "clock/monotonic.h"
 #include "pcanlin/util.h"
-
-static uint64_t real_time(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (uint64_t)now.tv_sec * SECOND + (uint64_t)now.tv_nsec;
-}
 
 static void schedule_wakeup(struct clock *clock)
 {
@@ -20,7 +12,7 @@ static void schedule_wakeup(struct clock *clock)
 
 	if (!first || clock->advancing)
 		return;
-	now = real_time();
+	now = monotonic_ns();
 	wait = first->due > now ? first->due - now + MICROSECOND : 0;
 	evtimer_add(clock->event, (&(struct timeval){ .tv_sec = wait / SECOND,
 						      .tv_usec = wait % SECOND / MICROSECOND }));
@@ -28,7 +20,7 @@ static void schedule_wakeup(struct clock *clock)
 
 void clock_advance(struct clock *clock)
 {
-	uint64_t now = real_time();
+	uint64_t now = monotonic_ns();
 	struct timer *timer;
 
 	clock->advancing = true;
@@ -49,7 +41,8 @@ static void on_wakeup(evutil_socket_t fd, short what, void *clock)
 
 int clock_init(struct clock *clock, struct event_base *base)
 {
-	*clock = (struct clock){ .now = real_time(), .event = evtimer_new(base, on_wakeup, clock) };
+	*clock = (struct clock){ .now = monotonic_ns(),
+				 .event = evtimer_new(base, on_wakeup, clock) };
 	TAILQ_INIT(&clock->timers);
 	return clock->event ? 0 : -ENOMEM;
 }
