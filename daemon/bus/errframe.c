@@ -66,7 +66,7 @@ struct can_frame errframe_from_can(const struct pcanlin_can_error *error, enum b
 {
 	static const uint8_t types[] = { CAN_ERR_PROT_BIT, CAN_ERR_PROT_FORM, CAN_ERR_PROT_STUFF,
 					 CAN_ERR_PROT_UNSPEC };
-	struct can_frame frame = { .can_id = CAN_ERR_FLAG, .len = CAN_ERR_DLC };
+	struct can_frame frame = { .can_id = CAN_ERR_FLAG, .can_dlc = CAN_ERR_DLC };
 	enum bus_state next = next_state(error, *state);
 
 	if (error->flags & PCANLIN_CAN_BUS_OFF) {
@@ -94,12 +94,14 @@ struct can_frame errframe_from_can(const struct pcanlin_can_error *error, enum b
 
 struct can_frame errframe_restarted(void)
 {
-	return (struct can_frame){ .can_id = CAN_ERR_FLAG | CAN_ERR_RESTARTED, .len = CAN_ERR_DLC };
+	return (struct can_frame){ .can_id = CAN_ERR_FLAG | CAN_ERR_RESTARTED,
+				   .can_dlc = CAN_ERR_DLC };
 }
 
 struct can_frame errframe_from_lin(enum pcanlin_lin_error error)
 {
-	struct can_frame frame = { .can_id = CAN_ERR_FLAG | CAN_ERR_BUSERROR, .len = CAN_ERR_DLC };
+	struct can_frame frame = { .can_id = CAN_ERR_FLAG | CAN_ERR_BUSERROR,
+				   .can_dlc = CAN_ERR_DLC };
 
 	if (error < ARRAY_SIZE(lin_errors)) {
 		frame.can_id |= lin_errors[error].classes;

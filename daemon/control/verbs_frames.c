@@ -20,14 +20,15 @@ static void on_verdict(struct waiter *waiter, const struct verdict *verdict)
 		return;
 	}
 	if (waiter->probe) {
-		client_value(client, "length", "%u", answer->len);
+		client_value(client, "length", "%u", answer->can_dlc);
 		client_value(client, "checksum", "%s", verdict->enhanced ? "enhanced" : "classic");
 	} else if (answer) {
 		client_value(client, "frame", "%s", notation_format(answer, text));
 	}
 	if (answer)
-		client_value(client, "data", "%s",
-			     text_from_bytes(text, sizeof(text), answer->data, answer->len, " "));
+		client_value(
+			client, "data", "%s",
+			text_from_bytes(text, sizeof(text), answer->data, answer->can_dlc, " "));
 	client_ok(client);
 }
 

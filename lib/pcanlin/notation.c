@@ -16,7 +16,7 @@ static int parse_remote(const char *text, struct can_frame *frame, struct why *w
 	if (*text && text_to_number(text, CAN_MAX_DLEN, &length))
 		return why_set(why, -EINVAL, "the length after R must be 0 to 8");
 	frame->can_id |= CAN_RTR_FLAG;
-	frame->len = length;
+	frame->can_dlc = length;
 	return 0;
 }
 
@@ -25,9 +25,10 @@ static int parse_data(const char *text, struct can_frame *frame, struct why *why
 	while (*(text += strspn(text, ". "))) {
 		if (strspn(text, HEX_DIGITS) < 2)
 			return why_set(why, -EINVAL, "the data must be pairs of hex digits");
-		if (frame->len == CAN_MAX_DLEN)
+		if (frame->can_dlc == CAN_MAX_DLEN)
 			return why_set(why, -EINVAL, "a frame has at most 8 data bytes");
-		frame->data[frame->len++] = text_hex_digit(text[0]) * 16 + text_hex_digit(text[1]);
+		frame->data[frame->can_dlc++] =
+			text_hex_digit(text[0]) * 16 + text_hex_digit(text[1]);
 		text += 2;
 	}
 	return 0;
@@ -68,10 +69,10 @@ char *notation_format(const struct can_frame *frame, char out[NOTATION_SIZE])
 				       frame->can_id & (CAN_ERR_FLAG | CAN_EFF_MASK));
 
 	if (frame->can_id & CAN_RTR_FLAG)
-		snprintf(out + used, NOTATION_SIZE - used, "R%.0u", frame->len);
+		snprintf(out + used, NOTATION_SIZE - used, "R%.0u", frame->can_dlc);
 	else
 		text_from_bytes(out + used, NOTATION_SIZE - used, frame->data,
-				MIN(frame->len, CAN_MAX_DLEN), "");
+				MIN(frame->can_dlc, CAN_MAX_DLEN), "");
 	return out;
 }
 
@@ -80,7 +81,7 @@ struct can_frame can_to_socket(const struct pcanlin_can *can)
 	struct can_frame frame = {
 		.can_id = can->id | (can->extended ? CAN_EFF_FLAG : 0) |
 			  (can->remote ? CAN_RTR_FLAG : 0),
-		.len = can->length,
+		.can_dlc = can->length,
 	};
 
 	memcpy(frame.data, can->data, sizeof(frame.data));
@@ -93,7 +94,7 @@ struct pcanlin_can can_from_socket(const struct can_frame *frame)
 		.id = frame->can_id & CAN_EFF_MASK,
 		.extended = frame->can_id & CAN_EFF_FLAG,
 		.remote = frame->can_id & CAN_RTR_FLAG,
-		.length = frame->len,
+		.length = frame->can_dlc,
 	};
 
 	memcpy(can.data, frame->data, sizeof(can.data));
@@ -102,7 +103,7 @@ struct pcanlin_can can_from_socket(const struct can_frame *frame)
 
 struct can_frame lin_to_socket(const struct pcanlin_lin *lin)
 {
-	struct can_frame frame = { .can_id = lin->id, .len = lin->length };
+	struct can_frame frame = { .can_id = lin->id, .can_dlc = lin->length };
 
 	memcpy(frame.data, lin->data, sizeof(frame.data));
 	return frame;

@@ -40,7 +40,7 @@ static void send_request(struct host *host)
 
 		pcanlin_lin_pack(&lin, PCANLIN_REQUEST, &request);
 	} else {
-		struct pcanlin_can can = { .id = frame.can_id, .length = frame.len };
+		struct pcanlin_can can = { .id = frame.can_id, .length = frame.can_dlc };
 
 		memcpy(can.data, frame.data, sizeof(can.data));
 		pcanlin_can_pack(&can, PCANLIN_REQUEST, &request);
@@ -58,10 +58,10 @@ static void take_message(struct host *host, const struct pcanlin_frame *message)
 	struct pcanlin_lin lin;
 
 	if (!pcanlin_can_unpack(message, &can)) {
-		frame = (struct can_frame){ .can_id = can.id, .len = can.length };
+		frame = (struct can_frame){ .can_id = can.id, .can_dlc = can.length };
 		memcpy(frame.data, can.data, sizeof(can.data));
 	} else if (!pcanlin_lin_unpack(message, &lin)) {
-		frame = (struct can_frame){ .can_id = lin.id, .len = lin.length };
+		frame = (struct can_frame){ .can_id = lin.id, .can_dlc = lin.length };
 		memcpy(frame.data, lin.data, sizeof(lin.data));
 		host->ended++;
 	} else {

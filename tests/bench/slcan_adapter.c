@@ -84,8 +84,8 @@ static void read_bus(struct adapter *adapter)
 
 	if (read(adapter->bus, &frame, sizeof(frame)) != sizeof(frame))
 		err(1, "cannot read the bus");
-	message.size = sprintf(message.text, "t%03X%u", frame.can_id & CAN_SFF_MASK, frame.len);
-	for (size_t i = 0; i < MIN(frame.len, CAN_MAX_DLEN); i++)
+	message.size = sprintf(message.text, "t%03X%u", frame.can_id & CAN_SFF_MASK, frame.can_dlc);
+	for (size_t i = 0; i < MIN(frame.can_dlc, CAN_MAX_DLEN); i++)
 		message.size += sprintf(message.text + message.size, "%02X", frame.data[i]);
 	message.text[message.size++] = '\r';
 	line_send(&adapter->to_host, message);
@@ -103,11 +103,11 @@ static unsigned int hex(const char *text, size_t digits)
 static void execute(struct adapter *adapter, const char *text)
 {
 	struct can_frame frame = { .can_id = hex(text + 1, 3),
-				   .len = MIN(hex(text + 4, 1), CAN_MAX_DLEN) };
+				   .can_dlc = MIN(hex(text + 4, 1), CAN_MAX_DLEN) };
 
 	if (text[0] != 't')
 		return;
-	for (size_t i = 0; i < frame.len; i++)
+	for (size_t i = 0; i < frame.can_dlc; i++)
 		frame.data[i] = hex(text + 5 + 2 * i, 2);
 	if (write(adapter->bus, &frame, sizeof(frame)) != sizeof(frame))
 		err(1, "cannot write to the bus");

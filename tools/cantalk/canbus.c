@@ -45,7 +45,7 @@ static int sleep_until(int64_t time)
 static int canbus_send(struct cantalk_bus *bus, const struct cantalk_frame *frame)
 {
 	struct canbus *can = container_of(bus, struct canbus, bus);
-	struct can_frame raw = { .can_id = frame->id, .len = frame->length };
+	struct can_frame raw = { .can_id = frame->id, .can_dlc = frame->length };
 	int error = sleep_until(can->sent_at + can->gap);
 	int64_t deadline = monotonic_us() + can->patience;
 
@@ -76,7 +76,7 @@ static int canbus_receive(struct cantalk_bus *bus, struct cantalk_frame *frame, 
 	}
 	*frame = (struct cantalk_frame){
 		.id = (uint16_t)raw.can_id,
-		.length = MIN(raw.len, CAN_MAX_DLEN),
+		.length = MIN(raw.can_dlc, CAN_MAX_DLEN),
 	};
 	memcpy(frame->data, raw.data, frame->length);
 	return 0;

@@ -137,7 +137,7 @@ static bool on_peek(struct link_source *source, struct request *request)
 	if (lin->state != LIN_READY)
 		return false;
 	if (!message.response) {
-		message.length = lin_current(lin)->frame.len;
+		message.length = lin_current(lin)->frame.can_dlc;
 		memcpy(message.data, lin_current(lin)->frame.data, sizeof(message.data));
 	}
 	return !pcanlin_lin_pack(&message, PCANLIN_REQUEST, &request->frame);
@@ -170,7 +170,7 @@ static void on_ended(struct link_source *source, const struct pcanlin_frame *rep
 	if (!is_poll) {
 		/* The frame began while its acknowledgement was on the line. */
 		finish_as(lin, fate, why.text,
-			  lin_frame_time(lin, entry->frame.len) -
+			  lin_frame_time(lin, entry->frame.can_dlc) -
 				  tty_line_time(&module->link.tty, ACK_SIZE));
 	} else if (module_is_up(module)) {
 		/* An acknowledgement without a number is passed on only once it can be placed. */

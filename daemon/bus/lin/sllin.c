@@ -48,7 +48,7 @@ static enum fate order_update(const struct module *module, const struct can_fram
 	char name[KEY_NAME_SIZE];
 
 	order->action = LIN_STORE;
-	settings_put_data(&order->changes, order->id, frame->data, frame->len);
+	settings_put_data(&order->changes, order->id, frame->data, frame->can_dlc);
 	if (!module_get(module, publish) && settings_has(&module->wanted, publish))
 		return why_set(
 			why, FATE_SCHEDULER,
@@ -56,7 +56,7 @@ static enum fate order_update(const struct module *module, const struct can_fram
 			key_name(publish, name));
 	if (!module_get(module, publish))
 		settings_put(&order->changes, publish, true);
-	return order_length(module, order, frame->len, why);
+	return order_length(module, order, frame->can_dlc, why);
 }
 
 static enum fate order_response(const struct module *module, const struct can_frame *frame,
@@ -67,10 +67,10 @@ static enum fate order_response(const struct module *module, const struct can_fr
 		     !!(frame->can_id & SLLIN_ANSWER));
 	settings_put(&order->changes, FRAME_KEY(CHECKSUM, order->id),
 		     !!(frame->can_id & SLLIN_ENHANCED));
-	if (!frame->len)
+	if (!frame->can_dlc)
 		return FATE_SENT;
-	settings_put_data(&order->changes, order->id, frame->data, frame->len);
-	return order_length(module, order, frame->len, why);
+	settings_put_data(&order->changes, order->id, frame->data, frame->can_dlc);
+	return order_length(module, order, frame->can_dlc, why);
 }
 
 enum fate sllin_order(const struct module *module, const struct can_frame *frame,
@@ -85,10 +85,11 @@ enum fate sllin_order(const struct module *module, const struct can_frame *frame
 		order->action = LIN_POLL;
 		if (scheduled)
 			return FATE_SCHEDULER;
-		return frame->len ? order_length(module, order, frame->len, why) : FATE_SENT;
+		return frame->can_dlc ? order_length(module, order, frame->can_dlc, why) :
+					FATE_SENT;
 	}
 	if (scheduled)
 		return order_update(module, frame, order, why);
 	order->action = LIN_PUBLISH;
-	return order_length(module, order, frame->len, why);
+	return order_length(module, order, frame->can_dlc, why);
 }

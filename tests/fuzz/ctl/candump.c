@@ -12,7 +12,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct candump_line line;
 
 	if (text && !candump_parse(text, &line))
-		assert(strlen(line.interface) && (line.fd || line.frame.len <= CAN_MAX_DLEN));
+		assert(strlen(line.interface) && (line.fd || line.frame.can_dlc <= CAN_MAX_DLEN));
 	free(text);
 	return 0;
 }

@@ -34,7 +34,7 @@ static void check_frame(const char *text)
 	if (notation_parse(text, &first, &why))
 		return;
 	notation_parse(notation_format(&first, shown), &second, &why);
-	assert(first.can_id == second.can_id && first.len == second.len);
+	assert(first.can_id == second.can_id && first.can_dlc == second.can_dlc);
 	assert(!memcmp(first.data, second.data, sizeof(first.data)));
 }
 

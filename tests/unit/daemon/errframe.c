@@ -40,7 +40,7 @@ START_TEST(every_lin_code_is_an_error_frame_that_holds_it)
 		struct can_frame frame = errframe_from_lin(code);
 
 		ck_assert(frame.can_id & CAN_ERR_FLAG);
-		ck_assert_int_eq(frame.len, 8);
+		ck_assert_int_eq(frame.can_dlc, 8);
 		ck_assert_int_eq(frame.data[5], code);
 	}
 }

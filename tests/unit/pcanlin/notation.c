@@ -42,7 +42,7 @@ START_TEST(a_frame_is_read_as_by_cansend_and_written_as_by_candump)
 
 	ck_assert_int_eq(notation_parse(frames[_i].typed, &frame, &why), 0);
 	ck_assert_uint_eq(frame.can_id, frames[_i].id);
-	ck_assert_uint_eq(frame.len, frames[_i].length);
+	ck_assert_uint_eq(frame.can_dlc, frames[_i].length);
 	ck_assert_str_eq(notation_format(&frame, text), frames[_i].shown);
 }
 END_TEST

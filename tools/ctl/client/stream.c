@@ -71,8 +71,8 @@ void stream_add_frame(json_t *object, const char *interface, const struct can_fr
 		json_pack("{sosssisbsbsbsiso}", "interface", jsonline_string(interface), "frame",
 			  notation_format(frame, text), "id", (int)(frame->can_id & CAN_EFF_MASK),
 			  "extended", !!(frame->can_id & CAN_EFF_FLAG), "remote", remote, "error",
-			  !!(frame->can_id & CAN_ERR_FLAG), "length", frame->len, "data",
-			  jsonline_hex(frame->data, remote ? 0 : frame->len)));
+			  !!(frame->can_id & CAN_ERR_FLAG), "length", frame->can_dlc, "data",
+			  jsonline_hex(frame->data, remote ? 0 : frame->can_dlc)));
 }
 
 void stream_print_time(const struct stream_line *line)

@@ -91,9 +91,10 @@ static void write_row(FILE *out, const struct board *board, int id, size_t width
 			 row->count, period, row->errors);
 	if (row->count && reading.layout && reading.layout->field_count)
 		write_signals(out, &reading, indent, width);
-	else if (row->frame.len)
+	else if (row->frame.can_dlc)
 		fprintf(out, "  %s",
-			text_from_bytes(data, sizeof(data), row->frame.data, row->frame.len, " "));
+			text_from_bytes(data, sizeof(data), row->frame.data, row->frame.can_dlc,
+					" "));
 	fputc('\n', out);
 }
 
@@ -130,7 +131,8 @@ static json_t *row_to_json(const struct board *board, int id)
 				    json_integer(llround(row->period * MS_PER_S)));
 	if (row->count) {
 		json_object_set_new(object, "time", json_real(row->time));
-		json_object_set_new(object, "data", jsonline_hex(row->frame.data, row->frame.len));
+		json_object_set_new(object, "data",
+				    jsonline_hex(row->frame.data, row->frame.can_dlc));
 		reading_add_json(object, &reading);
 	}
 	return object;

@@ -29,7 +29,7 @@ static enum reading_kind classify(const struct can_frame *frame, const char **pr
 		return READING_BUS_ERROR;
 	}
 	if (frame->can_id & CAN_EFF_FLAG) {
-		for (size_t i = 0; i < ARRAY_SIZE(poll_failures) && !frame->len; i++)
+		for (size_t i = 0; i < ARRAY_SIZE(poll_failures) && !frame->can_dlc; i++)
 			if (frame->can_id & poll_failures[i].flag)
 				*problem = poll_failures[i].text;
 		return *problem ? READING_FAILED_POLL : READING_OTHER;
@@ -60,7 +60,7 @@ struct reading reading_of(const struct ldf *ldf, const struct can_frame *frame)
 	if (ldf && reading.kind != READING_BUS_ERROR && reading.kind != READING_OTHER)
 		reading.frame = ldf_frame_by_id(ldf, reading.id);
 	if (reading.kind == READING_DATA) {
-		reading.length = frame->len;
+		reading.length = frame->can_dlc;
 		reading.layout = find_layout(&reading);
 	}
 	return reading;

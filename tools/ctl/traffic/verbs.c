@@ -71,9 +71,9 @@ static void print_row(const struct stream_line *line, const char *interface,
 	char id[NOTATION_SIZE], data[3 * CAN_MAX_DLEN];
 
 	*strchr(notation_format(frame, id), '#') = '\0';
-	text_from_bytes(data, sizeof(data), frame->data, frame->len, " ");
+	text_from_bytes(data, sizeof(data), frame->data, frame->can_dlc, " ");
 	stream_print_time(line);
-	printf("%-10s %8s  [%u]  %s", interface, id, frame->len,
+	printf("%-10s %8s  [%u]  %s", interface, id, frame->can_dlc,
 	       frame->can_id & CAN_RTR_FLAG ? "remote request" : data);
 	if (frame->can_id & CAN_ERR_FLAG)
 		printf("  error: %s", explain_error(frame));

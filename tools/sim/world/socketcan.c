@@ -19,7 +19,7 @@ static void on_readable(evutil_socket_t fd, short what, void *argument)
 		.id = raw.can_id & (raw.can_id & CAN_EFF_FLAG ? CAN_EFF_MASK : CAN_SFF_MASK),
 		.extended = raw.can_id & CAN_EFF_FLAG,
 		.remote = raw.can_id & CAN_RTR_FLAG,
-		.length = MIN(raw.len, FRAME_DATA_MAX),
+		.length = MIN(raw.can_dlc, FRAME_DATA_MAX),
 	};
 	memcpy(frame.data, raw.data, frame.length);
 	clock_advance(bus->module->clock);
@@ -32,7 +32,7 @@ static void on_transmitted(void *owner, const struct frame *frame)
 	struct can_frame raw = {
 		.can_id = frame->id | (frame->extended ? CAN_EFF_FLAG : 0) |
 			  (frame->remote ? CAN_RTR_FLAG : 0),
-		.len = frame->length,
+		.can_dlc = frame->length,
 	};
 
 	memcpy(raw.data, frame->data, frame->length);
