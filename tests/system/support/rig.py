@@ -1,4 +1,4 @@
-"""A simulator, a daemon and pcanlinctl together. For the fixtures: pytest_plugins = ["support.rig"].
+"""A simulator, a daemon and pcanlinctl together. Fixtures: pytest_plugins = ["support.rig"].
 
 PYTEST_DONT_REWRITE, since tests import it before pytest loads it.
 """
