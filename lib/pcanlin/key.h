@@ -16,9 +16,15 @@ enum setting_index {
 	KEY_BRIDGE_CAN,
 	KEY_BRIDGE_LIN,
 	KEY_BRIDGE_SOCKET,
+	KEY_BRIDGE_LDF,
+	KEY_BRIDGE_NODES,
+	KEY_BRIDGE_TABLE,
+	KEY_BRIDGE_SCHEDULER,
 	KEY_BRIDGE_BAUD,
 	KEY_BRIDGE_WINDOW,
 	KEY_BRIDGE_QUEUE,
+	KEY_BRIDGE_OVERLOAD,
+	KEY_BRIDGE_ECHO,
 	KEY_SERIAL_BAUD,
 	KEY_CAN_ACTIVE,
 	KEY_CAN_BITRATE,
@@ -51,6 +57,18 @@ enum setting_index {
 	SETTING_COUNT,
 };
 
+/* The values of bridge.scheduler and bridge.overload */
+enum bridge_scheduler {
+	BRIDGE_SCHEDULER_AUTO,
+	BRIDGE_SCHEDULER_MODULE,
+	BRIDGE_SCHEDULER_DAEMON,
+};
+
+enum bridge_overload {
+	BRIDGE_OVERLOAD_WAIT,
+	BRIDGE_OVERLOAD_DROP,
+};
+
 enum value_type {
 	VALUE_BOOL,
 	VALUE_CHOICE, /* one of words[], by its index */
@@ -72,7 +90,7 @@ struct setting {
 	enum reg reg;
 	uint8_t shift, bits;
 	uint32_t min, max;    /* for text: its length */
-	const char *words[2]; /* for a number: words[0] is the word for 0, if there is one */
+	const char *words[3]; /* for a number: words[0] is the word for 0, if there is one */
 	const char *initial;  /* the default, for people to read */
 	const char *help;
 };
@@ -94,7 +112,13 @@ const struct setting *key_setting(struct key key);
 
 static inline bool key_is_bridge(struct key key)
 {
-	return key.index <= KEY_BRIDGE_QUEUE;
+	return key.index < KEY_SERIAL_BAUD;
+}
+
+/* Whether the daemon takes the key only at its start */
+static inline bool key_is_fixed(struct key key)
+{
+	return key.index <= KEY_BRIDGE_SOCKET;
 }
 
 static inline bool key_is_frame(struct key key)

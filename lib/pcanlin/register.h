@@ -41,6 +41,7 @@ enum reg {
 	REG_BRIDGE_BAUD = REG_MODULE_COUNT,
 	REG_BRIDGE_WINDOW,
 	REG_BRIDGE_QUEUE,
+	REG_BRIDGE_CHOICES,
 	REG_BRIDGE_TEXTS, /* a bit for each key that holds text */
 	REG_COUNT,
 };

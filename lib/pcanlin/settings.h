@@ -9,7 +9,7 @@
 #include "pcanlin/key.h"
 
 #define SCHEDULE_MAX	  50
-#define BRIDGE_TEXT_COUNT (KEY_BRIDGE_SOCKET + 1)
+#define BRIDGE_TEXT_COUNT (KEY_BRIDGE_TABLE + 1)
 #define BRIDGE_TEXT_SIZE  512
 
 struct slot {
