@@ -1,0 +1,4 @@
+ctl_sources += files(
+  '../logfile.c',
+  '../monitor.c',
+)

@@ -1,0 +1,4 @@
+ctl_sources += files(
+  '../board.c',
+  '../watch.c',
+)
