@@ -1,6 +1,5 @@
 #include "pcanlin/command.h"
 
-#include "pcanlin/register.h"
 #include "pcanlin/util.h"
 
 static const struct command commands[UINT8_MAX + 1] = {
@@ -101,11 +100,10 @@ struct pcanlin_frame command_request(uint8_t code, uint8_t count, uint64_t value
 /* Such a read gets the ID back, with its value. */
 static bool asks_about_one_id(const struct pcanlin_frame *request)
 {
-	int reg = reg_of_request(request);
-	const struct reg_info *info = reg < 0 ? NULL : reg_info(reg);
-
-	return info && info->id_bits && request->code == info->read &&
-	       request->params[0] == info->one_id;
+	if (request->code == CMD_LIN_GET_LENGTHS)
+		return request->params[0] == ONE_ID_LENGTH;
+	return (request->code == CMD_LIN_GET_CHECKSUMS || request->code == CMD_LIN_GET_PUBLISH) &&
+	       request->params[0] == ONE_ID_FLAG;
 }
 
 bool command_accepts(const struct pcanlin_frame *request, const struct pcanlin_frame *reply)

@@ -85,6 +85,11 @@ enum command_code {
 	CMD_RESET = 0xC4,
 };
 
+/* The first parameter that makes a command about all LIN IDs' flags or lengths one about a single
+ * ID */
+#define ONE_ID_FLAG   1
+#define ONE_ID_LENGTH 4
+
 struct command {
 	const char *name;
 	uint8_t params_min, params_max;

@@ -5,7 +5,8 @@
 #include "pcanlin/command.h"
 
 #define COMMANDS(bus, name) .read = CMD_##bus##_GET_##name, .write = CMD_##bus##_SET_##name
-#define LENGTHS(n)	    COMMANDS(LIN, LENGTHS), .size = 8, .id_bits = 4, .part = (n), .one_id = 4
+#define LENGTHS(n) \
+	COMMANDS(LIN, LENGTHS), .size = 8, .id_bits = 4, .part = (n), .one_id = ONE_ID_LENGTH
 
 /*
  * The document asks for an initialisation after a bit rate only. The filters and the transceiver's
@@ -31,9 +32,11 @@ static const struct reg_info registers[REG_MODULE_COUNT] = {
 	[REG_LIN_LENGTHS + 1] = { LENGTHS(1) },
 	[REG_LIN_LENGTHS + 2] = { LENGTHS(2) },
 	[REG_LIN_LENGTHS + 3] = { LENGTHS(3) },
-	[REG_LIN_CHECKSUMS] = { COMMANDS(LIN, CHECKSUMS), .size = 8, .id_bits = 1, .one_id = 1 },
+	[REG_LIN_CHECKSUMS] = { COMMANDS(LIN, CHECKSUMS), .size = 8, .id_bits = 1,
+				.one_id = ONE_ID_FLAG },
 	[REG_LIN_DATA] = { COMMANDS(LIN, DATA) },
-	[REG_LIN_PUBLISH] = { COMMANDS(LIN, PUBLISH), .size = 8, .id_bits = 1, .one_id = 1 },
+	[REG_LIN_PUBLISH] = { COMMANDS(LIN, PUBLISH), .size = 8, .id_bits = 1,
+			      .one_id = ONE_ID_FLAG },
 	[REG_CAN_FORWARD] = { COMMANDS(CAN, FORWARD), .size = 1 },
 	[REG_LIN_FORWARD] = { COMMANDS(LIN, FORWARD), .size = 1 },
 	[REG_CAN_ACTIVE] = { COMMANDS(CAN, ACTIVE), .size = 1, .boolean = true },
