@@ -36,3 +36,29 @@ bool timer_is_running(const struct timer *timer)
 {
 	return evtimer_pending(&timer->event, NULL);
 }
+
+void timer_start_at(struct timer *timer, int64_t due)
+{
+	timer_start(timer, due - monotonic_us());
+}
+
+/* LIN frames are paced to fractions of a millisecond, and libevent's usual clock ticks in 4. */
+struct event_base *loop_new(void)
+{
+	struct event_config *config = event_config_new();
+	struct event_base *base = NULL;
+
+	if (config) {
+		event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER |
+						      EVENT_BASE_FLAG_NOLOCK |
+						      EVENT_BASE_FLAG_NO_CACHE_TIME);
+		base = event_base_new_with_config(config);
+		event_config_free(config);
+	}
+	return base;
+}
+
+void loop_free(struct event_base *base)
+{
+	event_base_free(base);
+}

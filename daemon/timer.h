@@ -17,10 +17,15 @@ struct timer {
 	void (*expired)(struct timer *timer);
 };
 
+/* Returns a loop that can run timers, or NULL. */
+struct event_base *loop_new(void);
+void loop_free(struct event_base *base);
+
 void timer_init(struct timer *timer, struct event_base *base, void (*expired)(struct timer *timer));
 
 /* Starts the timer, or moves it. A delay of 0 or less means the loop's next turn. */
 void timer_start(struct timer *timer, int64_t delay);
+void timer_start_at(struct timer *timer, int64_t due);
 
 /* Has it expire in this turn of the loop, once the running callback has returned. */
 void timer_expire(struct timer *timer);

@@ -13,6 +13,9 @@
 /* Numbers whose replies were lost rest only while this many others are left to fill the line. */
 #define NUMBERS_MIN 3U
 
+/* On a slow line a request may fit between no two reservations. It goes after this long. */
+#define HOLD_MAX MS(100)
+
 #define BARRIER_WAIT MS(250)
 #define BARRIERS_MAX 3
 
@@ -96,6 +99,13 @@ static int64_t reply_deadline(const struct link *link)
 	       MIN(OVERDUE + 3 * link->window.delay, OVERDUE_MAX);
 }
 
+/* How many requests may be in flight at most */
+static size_t capacity(const struct link *link, int64_t now)
+{
+	return MIN(window_limit(&link->window, now),
+		   MAX(flight_usable_numbers(&link->flight, now), NUMBERS_MIN));
+}
+
 static bool has_room(const struct link *link, int64_t now)
 {
 	const struct flight *flight = &link->flight;
@@ -104,8 +114,17 @@ static bool has_room(const struct link *link, int64_t now)
 		return true;
 	if (flight_has_barrier(flight) || flight->entries[0].request.alone)
 		return false;
-	return flight->count < window_size(&link->window, now) &&
-	       flight->count < MAX(flight_usable_numbers(flight, now), NUMBERS_MIN);
+	return flight->count < capacity(link, now);
+}
+
+/* The requests in flight that the window is for: all but those of the reservation */
+static size_t unreserved_count(const struct link *link)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < link->flight.count; i++)
+		count += link->flight.entries[i].source != link->reservation.source;
+	return count;
 }
 
 static bool must_wait(const struct link *link, const struct request *request)
@@ -116,56 +135,119 @@ static bool must_wait(const struct link *link, const struct request *request)
 	return request->alone && link->flight.count;
 }
 
-static bool send_next(struct link *link, int64_t now)
+static bool is_in_the_way(const struct link *link, const struct request *request, int64_t now)
 {
-	struct request first = { 0 };
+	const struct reservation *reservation = &link->reservation;
+	uint8_t bytes[PCANLIN_FRAME_MAX];
+	size_t size = pcanlin_encode(&request->frame, bytes, sizeof(bytes));
+	int64_t end = MAX(link->line_free_at, now) + tty_line_time(&link->tty, size);
 
+	/* If it takes a number that is reserved, its answer has to be back in time too. */
+	if (request->alone || unreserved_count(link) + reservation->numbers >= capacity(link, now))
+		end += link->window.delay;
+	return end > reservation->free_by;
+}
+
+static bool is_held_back(struct link *link, const struct request *request, int64_t now)
+{
+	struct reservation *reservation = &link->reservation;
+
+	if (!reservation->source || !is_in_the_way(link, request, now))
+		return false;
+	if (!reservation->holding_since)
+		reservation->holding_since = now;
+	return now - reservation->holding_since < HOLD_MAX;
+}
+
+static void send_from(struct link *link, struct link_source *source, const struct request *request,
+		      int64_t now)
+{
+	write_request(link, request, source, now);
+	source->sent(source);
+}
+
+/* Returns the source whose turn it is, by its index, or -ENOENT. */
+static int peek_in_turn(struct link *link, struct request *request)
+{
+	*request = (struct request){ 0 };
 	/* Nothing slips in ahead of a request of the first source that has to go alone. */
-	if (link->sources[0]->peek(link->sources[0], &first) && first.alone)
-		link->turn = 0;
+	if (link->sources[0]->peek(link->sources[0], request) && request->alone)
+		return 0;
 
 	for (size_t i = 0; i < link->source_count; i++) {
 		size_t index = (link->turn + i) % link->source_count;
 		struct link_source *source = link->sources[index];
-		struct request request = { 0 };
 
-		if (!source->peek(source, &request))
-			continue;
-		if (must_wait(link, &request))
-			return false;
-		link->turn = index + 1;
-		write_request(link, &request, source, now);
-		source->sent(source);
-		return true;
+		*request = (struct request){ 0 };
+		if (source != link->reservation.source && source->peek(source, request))
+			return (int)index;
 	}
-	return false;
+	return -ENOENT;
 }
 
-void link_pump(struct link *link)
+static bool send_next(struct link *link, int64_t now)
 {
-	int64_t now = monotonic_us();
+	struct link_source *reserved = link->reservation.source;
+	struct request request, urgent = { 0 };
+	int index = peek_in_turn(link, &request);
+	bool is_due = index >= 0 && !is_held_back(link, &request, now);
 
-	if (link->dispatching || !tty_is_open(&link->tty))
+	/* Only a request that has to go alone stops the reserved ones, or it would never go. */
+	if (reserved && !(is_due && request.alone) && reserved->peek(reserved, &urgent)) {
+		if (must_wait(link, &urgent))
+			return false;
+		send_from(link, reserved, &urgent, now);
+		return true;
+	}
+	if (!is_due || must_wait(link, &request) ||
+	    unreserved_count(link) >= window_size(&link->window, now))
+		return false;
+	link->turn = index + 1;
+	link->reservation.holding_since = 0;
+	send_from(link, link->sources[index], &request, now);
+	return true;
+}
+
+static void pump(struct link *link, int64_t now)
+{
+	if (!tty_is_open(&link->tty))
 		return;
 	while (has_room(link, now) && send_next(link, now))
 		continue;
 	if (link->flight.count)
-		timer_start(&link->reply_timer, reply_deadline(link) - now);
+		timer_start_at(&link->reply_timer, reply_deadline(link));
 	else
 		timer_stop(&link->reply_timer);
 }
 
-static void end_settled(struct link *link)
+void link_pump(struct link *link)
+{
+	if (!link->dispatching)
+		pump(link, monotonic_us());
+}
+
+void link_reserve(struct link *link, struct link_source *source, int64_t free_by,
+		  unsigned int numbers)
+{
+	link->reservation = (struct reservation){
+		.source = source,
+		.free_by = free_by,
+		.numbers = numbers,
+		.holding_since = source ? link->reservation.holding_since : 0,
+	};
+}
+
+static void end_settled(struct link *link, int64_t now)
 {
 	struct flight_entry entry;
 
-	while (flight_take(&link->flight, &entry, monotonic_us())) {
+	while (flight_take(&link->flight, &entry, now)) {
 		if (!entry.source) {
 			link->barrier_round += entry.answered;
 			continue;
 		}
 		if (entry.request.bulk)
-			window_note_end(&link->window, !entry.answered, monotonic_us());
+			window_note_end(&link->window, !entry.answered, now);
 		if (!entry.answered && !entry.request.optional)
 			link->ops->reply_lost(link);
 		entry.source->ended(entry.source, entry.answered ? &entry.reply : NULL);
@@ -178,7 +260,7 @@ void link_abort(struct link *link)
 
 	link->dispatching = true;
 	flight_give_up(&link->flight);
-	end_settled(link);
+	end_settled(link, monotonic_us());
 	link->dispatching = was_dispatching;
 	timer_stop(&link->reply_timer);
 }
@@ -227,12 +309,11 @@ static void measure(struct link *link, const struct flight_entry *entry, int64_t
 	link->line_free_at = MIN(link->line_free_at, now + tty_line_time(&link->tty, unanswered));
 }
 
-static void take_reply(struct link *link, const struct pcanlin_item *item)
+static void take_reply(struct link *link, const struct pcanlin_item *item, int64_t now)
 {
 	unsigned int in_flight = link->flight.count;
 	enum flight_match match = flight_match(&link->flight, &item->frame);
 	const struct flight_entry *entry = NULL;
-	int64_t now = monotonic_us();
 
 	if (match == FLIGHT_MATCHED) {
 		entry = &link->flight.entries[link->flight.settled - 1];
@@ -247,16 +328,16 @@ static void take_reply(struct link *link, const struct pcanlin_item *item)
 		window_overrun(&link->window, in_flight, now);
 		link->ops->overrun(link);
 	}
-	end_settled(link);
+	end_settled(link, now);
 }
 
-static void take_item(struct link *link, const struct pcanlin_item *item)
+static void take_item(struct link *link, const struct pcanlin_item *item, int64_t now)
 {
 	bool continues = link->in_damage && item->bytes[0] != PCANLIN_STX;
 
 	link->in_damage = item->damaged;
 	if (!item->damaged && item->frame.kind == PCANLIN_REPLY) {
-		take_reply(link, item);
+		take_reply(link, item, now);
 		return;
 	}
 	trace(link, PCANLIN_TO_HOST, item, NULL);
@@ -276,20 +357,21 @@ static int64_t pause_time(const struct link *link)
 
 static void decode(struct link *link, enum pcanlin_silence silence)
 {
+	int64_t now = monotonic_us();
 	struct pcanlin_item item;
 
 	link->dispatching = true;
 	while (pcanlin_decoder_next(link->decoder, silence, &item))
-		take_item(link, &item);
+		take_item(link, &item, now);
 	link->dispatching = false;
 
 	link->next_silence = silence == PCANLIN_BUSY ? PCANLIN_PAUSED : PCANLIN_IDLE;
 	if (pcanlin_decoder_held(link->decoder))
-		timer_start(&link->silence_timer,
-			    silence == PCANLIN_BUSY ? pause_time(link) : IDLE);
+		timer_start_at(&link->silence_timer,
+			       now + (silence == PCANLIN_BUSY ? pause_time(link) : IDLE));
 	else
 		timer_stop(&link->silence_timer);
-	link_pump(link);
+	pump(link, now);
 }
 
 static void on_silence(struct timer *timer)

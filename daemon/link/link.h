@@ -10,7 +10,7 @@
 #include "link/tty.h"
 #include "link/window.h"
 
-#define LINK_SOURCES_MAX 3
+#define LINK_SOURCES_MAX 4
 #define ACK_SIZE	 4 /* bytes on the line */
 
 /* An answer may have to queue behind forwarded frames for this long. */
@@ -48,6 +48,14 @@ struct link_tracer {
 		     const struct pcanlin_item *item, const struct pcanlin_frame *request);
 };
 
+/* See link_reserve(). */
+struct reservation {
+	struct link_source *source; /* NULL while there is none */
+	int64_t free_by;
+	unsigned int numbers;
+	int64_t holding_since; /* when it first held the others' next request back, or 0 */
+};
+
 struct link {
 	const struct link_ops *ops;
 	struct link_tracer *tracer;
@@ -65,6 +73,7 @@ struct link {
 	struct flight flight;
 	struct window window;
 	int64_t line_free_at;
+	struct reservation reservation;
 
 	struct timer reply_timer;
 	int64_t progress_at; /* when a request was last answered, or written to an idle line */
@@ -94,6 +103,17 @@ void link_forget_module(struct link *link);
 
 /* A source has something new. */
 void link_pump(struct link *link);
+
+/*
+ * Keeps the way clear for a source whose requests must leave on time. It is asked first. Others
+ * send only what is off the line by free_by, and leave it so many sequence numbers, unless they
+ * have been kept waiting for 100 ms. It lasts until the next call, and a NULL source ends it.
+ *
+ * Call it in sent() for the next request, before the others get their turn. Elsewhere, link_pump()
+ * lets go what the old reservation held back.
+ */
+void link_reserve(struct link *link, struct link_source *source, int64_t free_by,
+		  unsigned int numbers);
 
 /* Sends enough filler to end any partial command that the module may be waiting to finish. */
 void link_send_filler(struct link *link);

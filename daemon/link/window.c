@@ -61,12 +61,18 @@ void window_note_request(struct window *window, int64_t line_time)
 	smooth(&window->request_time, line_time);
 }
 
+unsigned int window_limit(const struct window *window, int64_t now)
+{
+	if (now < window->cautious_until)
+		return 1;
+	return window->fixed ? MIN(window->fixed, window->ceiling) : window->ceiling;
+}
+
 unsigned int window_size(const struct window *window, int64_t now)
 {
 	int64_t cover = window->delay + 4 * window->jitter + MARGIN;
 	int64_t size = 1 + (cover + window->request_time - 1) / window->request_time;
+	unsigned int limit = window_limit(window, now);
 
-	if (now < window->cautious_until)
-		return 1;
-	return MIN(window->fixed ? window->fixed : size, window->ceiling);
+	return window->fixed ? limit : MIN(size, limit);
 }

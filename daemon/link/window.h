@@ -31,3 +31,6 @@ void window_note_end(struct window *window, bool lost, int64_t now);
 void window_note_request(struct window *window, int64_t line_time);
 
 unsigned int window_size(const struct window *window, int64_t now);
+
+/* The most that the module may be given at once, however many the delay calls for */
+unsigned int window_limit(const struct window *window, int64_t now);

@@ -52,7 +52,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static struct bridge bridge;
 	struct settings config = { .text = { "none", "none", "none", "/nonexistent/fuzz" } };
-	struct event_base *base = event_base_new();
+	struct event_base *base = loop_new();
 	int listener = socket(AF_UNIX, SOCK_DGRAM, 0);
 	struct control control;
 	struct why why;
@@ -64,6 +64,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	control_stop(&control);
 	bridge_close(&bridge);
 	close(listener);
-	event_base_free(base);
+	loop_free(base);
 	return 0;
 }
