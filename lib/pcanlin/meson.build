@@ -13,6 +13,7 @@ pcanlin_private = files(
   'plan.c',
   'register.c',
   'settings.c',
+  'text_parse.c',
   'value.c',
 )
 

@@ -1,15 +1,9 @@
 #include "pcanlin/text.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
-
-#define SPACES		" \t\r\n\v\f"
-#define BYTE_SEPARATORS SPACES ",:.-"
-#define DIGITS		"0123456789"
 
 int why_set(struct why *why, int error, const char *format, ...)
 {
@@ -21,145 +15,6 @@ int why_set(struct why *why, int error, const char *format, ...)
 	va_end(arguments);
 	memcpy(why->text, text, strlen(text) + 1);
 	return error;
-}
-
-int text_hex_digit(char c)
-{
-	if (c >= '0' && c <= '9')
-		return c - '0';
-	if (c >= 'a' && c <= 'f')
-		return c - 'a' + 10;
-	if (c >= 'A' && c <= 'F')
-		return c - 'A' + 10;
-	return -EINVAL;
-}
-
-static bool has_hex_prefix(const char *text)
-{
-	return text[0] == '0' && (text[1] == 'x' || text[1] == 'X');
-}
-
-static int digits_to_number(const char *text, size_t length, int base, uint64_t *value)
-{
-	bool overflow = false;
-
-	*value = 0;
-	for (size_t i = 0; i < length; i++) {
-		int digit = text_hex_digit(text[i]);
-
-		if (digit < 0 || digit >= base)
-			return -EINVAL;
-		overflow |= __builtin_mul_overflow(*value, base, value);
-		overflow |= __builtin_add_overflow(*value, digit, value);
-	}
-	if (!length)
-		return -EINVAL;
-	return overflow ? -ERANGE : 0;
-}
-
-int text_to_number(const char *text, uint64_t max, uint64_t *value)
-{
-	size_t prefix = has_hex_prefix(text) ? 2 : 0;
-	uint64_t number;
-	int error =
-		digits_to_number(text + prefix, strlen(text + prefix), prefix ? 16 : 10, &number);
-
-	if (error)
-		return error;
-	if (number > max)
-		return -ERANGE;
-	*value = number;
-	return 0;
-}
-
-/* What the unit after a rate multiplies it by, or 0 if it is no unit. */
-static uint64_t rate_unit(const char *text)
-{
-	static const char *const units[] = { "", "bit/s", "bit", "bps", "baud", "bd" };
-	uint64_t factor = 1;
-
-	text += strspn(text, SPACES);
-	if (*text == 'k' || *text == 'K')
-		factor = 1000;
-	else if (*text == 'm' || *text == 'M')
-		factor = 1000000;
-	if (factor > 1)
-		text++;
-	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
-		if (!strcasecmp(text, units[i]))
-			return factor;
-	return 0;
-}
-
-int text_to_rate(const char *text, uint64_t max, uint64_t *value)
-{
-	size_t whole = strspn(text, DIGITS);
-	const char *fraction = text + whole + (text[whole] == '.');
-	size_t places = strspn(fraction, DIGITS);
-	uint64_t factor = rate_unit(fraction + places);
-	uint64_t number;
-	int error;
-
-	if (has_hex_prefix(text))
-		return text_to_number(text, max, value);
-	/* Without k or M, "125.000" could as well be 125000. */
-	if (!factor || (factor == 1 && text[whole] == '.'))
-		return -EINVAL;
-	error = digits_to_number(text, whole, 10, &number);
-	if (error)
-		return error;
-	if (number > UINT32_MAX)
-		return -ERANGE;
-	number *= factor;
-	for (size_t i = 0; i < places; i++) {
-		factor /= 10;
-		if (!factor && fraction[i] != '0')
-			return -EINVAL;
-		number += factor * (uint64_t)(fraction[i] - '0');
-	}
-	if (number > max)
-		return -ERANGE;
-	*value = number;
-	return 0;
-}
-
-int text_to_bool(const char *text, bool *value)
-{
-	static const char *const words[] = { "off", "on", "no", "yes", "false", "true", "0", "1" };
-
-	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
-		if (!strcasecmp(text, words[i])) {
-			*value = i % 2;
-			return 0;
-		}
-	}
-	return -EINVAL;
-}
-
-int text_to_bytes(const char *text, uint8_t *bytes, size_t max)
-{
-	size_t count = 0;
-
-	while (*(text += strspn(text, BYTE_SEPARATORS))) {
-		size_t length, step;
-
-		if (has_hex_prefix(text))
-			text += 2;
-		length = strcspn(text, BYTE_SEPARATORS);
-		step = length == 1 ? 1 : 2;
-		if (!length || length % step)
-			return -EINVAL;
-		for (; length; length -= step, text += step) {
-			uint64_t byte;
-
-			if (digits_to_number(text, step, 16, &byte))
-				return -EINVAL;
-			if (count == max)
-				return -E2BIG;
-			bytes[count++] = (uint8_t)byte;
-		}
-	}
-	return (int)count;
 }
 
 char *text_from_bytes(char *out, size_t size, const uint8_t *bytes, size_t count,
@@ -195,9 +50,9 @@ char *text_trim(char *text)
 {
 	size_t length;
 
-	text += strspn(text, SPACES);
+	text += strspn(text, TEXT_SPACES);
 	length = strlen(text);
-	while (length && strchr(SPACES, text[length - 1]))
+	while (length && strchr(TEXT_SPACES, text[length - 1]))
 		length--;
 	text[length] = '\0';
 	return text;
@@ -205,10 +60,10 @@ char *text_trim(char *text)
 
 char *text_next_word(char **rest)
 {
-	char *word = *rest + strspn(*rest, SPACES);
-	char *end = word + strcspn(word, SPACES);
+	char *word = *rest + strspn(*rest, TEXT_SPACES);
+	char *end = word + strcspn(word, TEXT_SPACES);
 
-	*rest = end + strspn(end, SPACES);
+	*rest = end + strspn(end, TEXT_SPACES);
 	*end = '\0';
 	return word;
 }

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "common/jsonline.h"
-#include "outfile.h"
+#include "common/outfile.h"
 #include "session.h"
 #include "textfile/textfile.h"
 #include "verbs.h"

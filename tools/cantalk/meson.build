@@ -6,7 +6,6 @@ executable(
     'main.c',
     'memory.c',
     'options.c',
-    'outfile.c',
     'session.c',
     'simulate.c',
   ],

@@ -18,14 +18,6 @@ void cli_init(struct cli *cli, const char *program, int argc, char *const *argv)
 		cli->json |= !strcmp(argv[i], "--json");
 }
 
-void *cli_need(void *memory)
-{
-	if (memory)
-		return memory;
-	fprintf(stderr, "%s: out of memory\n", program_invocation_short_name);
-	exit(CLI_FAILED);
-}
-
 char *cli_escape(const char *text)
 {
 	size_t length = strlen(text);
@@ -81,6 +73,11 @@ void cli_warn(const struct cli *cli, const char *format, ...)
 	va_end(arguments);
 }
 
+void cli_warn_twice(const struct cli *cli, const char *name, const char *earlier, const char *later)
+{
+	cli_warn(cli, "--%s is given twice: '%s' counts, and '%s' does not", name, later, earlier);
+}
+
 void cli_note(const struct cli *cli, const char *format, ...)
 {
 	va_list arguments;
@@ -115,10 +112,15 @@ int cli_version(const struct cli *cli)
 
 int cli_finish(const struct cli *cli, int status)
 {
-	const char *reason = fflush(stdout) ? strerror(errno) : "a write failed";
+	int error = fflush(stdout) ? errno : 0;
 
 	if (!ferror(stdout))
 		return status;
-	fprintf(stderr, "%s: cannot write to standard output: %s\n", cli->program, reason);
+	/* stdio forgets why an earlier write failed. One more byte finds out, and spoils nothing.
+	 */
+	if (!error && write(STDOUT_FILENO, "\n", 1) < 0)
+		error = errno;
+	fprintf(stderr, "%s: cannot write to standard output: %s\n", cli->program,
+		error ? strerror(error) : "some of it was lost");
 	return status == CLI_OK ? CLI_FAILED : status;
 }

@@ -8,6 +8,7 @@
 
 #include <stdbool.h>
 
+#include "common/need.h"
 #include "pcanlin/text.h"
 
 enum cli_status {
@@ -36,6 +37,10 @@ int cli_bad_option(const struct cli *cli, int option, char *const *argv);
 
 void cli_warn(const struct cli *cli, const char *format, ...) PRINTF(2, 3);
 
+/* Warns that an option was given with two values, of which the later one counts. */
+void cli_warn_twice(const struct cli *cli, const char *name, const char *earlier,
+		    const char *later);
+
 /* A remark that is neither a failure nor a warning. */
 void cli_note(const struct cli *cli, const char *format, ...) PRINTF(2, 3);
 
@@ -44,9 +49,6 @@ int cli_version(const struct cli *cli);
 
 /* What main() returns: status, or CLI_FAILED with a message if stdout could not be written. */
 int cli_finish(const struct cli *cli, int status);
-
-/* Ends the program if memory is NULL, which is all that a tool can do then. Returns memory. */
-void *cli_need(void *memory) __attribute__((returns_nonnull));
 
 /* A copy of text as text_escape() makes it, of any length. The caller frees it. */
 char *cli_escape(const char *text);

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/cli.h"
+#include "common/need.h"
+#include "pcanlin/text.h"
 
 json_t *jsonline_stringn(const char *text, size_t length)
 {

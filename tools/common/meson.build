@@ -2,7 +2,18 @@
 common = declare_dependency(
   link_with: static_library(
     'common',
-    ['capture.c', 'cli.c', 'jsonline.c', 'progress.c', 'report.c', 'table.c', 'wait.c'],
+    [
+      'arg.c',
+      'capture.c',
+      'cli.c',
+      'jsonline.c',
+      'need.c',
+      'outfile.c',
+      'progress.c',
+      'report.c',
+      'table.c',
+      'wait.c',
+    ],
     include_directories: tools_include,
     dependencies: [jansson, textfile],
   ),

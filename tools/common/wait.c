@@ -7,7 +7,7 @@
 #include <strings.h>
 #include <time.h>
 
-#include "pcanlin/util.h"
+#include "pcanlin/text.h"
 
 #define NS_PER_US 1000
 #define LONGEST	  (86400 * US_PER_S)
@@ -16,22 +16,7 @@ static volatile sig_atomic_t interrupted;
 
 int wait_parse(const char *text, int64_t *time)
 {
-	char *unit;
-	double value = strtod(text, &unit);
-
-	if (unit == text || unit != text + strspn(text, "0123456789."))
-		return -EINVAL;
-	unit += strspn(unit, " ");
-	if (!strcasecmp(unit, "ms"))
-		value *= US_PER_MS;
-	else if (!*unit || !strcasecmp(unit, "s"))
-		value *= US_PER_S;
-	else
-		return -EINVAL;
-	if (value > LONGEST)
-		return -EINVAL;
-	*time = (int64_t)value;
-	return 0;
+	return text_to_time(text, TIME_S, TIME_US, LONGEST, (uint64_t *)time) ? -EINVAL : 0;
 }
 
 static void note_interrupt(int number)

@@ -21,13 +21,16 @@ static void print_options(const struct verb_option *option)
 	if (option->name)
 		printf("\nOptions:\n");
 	for (; option->name; option++) {
+		const char *argument = option->argument ? option->argument : "";
 		char left[64] = "    ";
 
 		if (option->letter)
 			snprintf(left, sizeof(left), "-%c, ", option->letter);
-		text_append(left, sizeof(left), "--%s %s", option->name,
-			    option->argument ? option->argument : "");
-		printf("  %-*s %s\n", LEFT_WIDTH, left, option->help);
+		text_append(left, sizeof(left), "--%s %.*s", option->name,
+			    (int)(strlen(argument) - (option_repeats(option) ? strlen("...") : 0)),
+			    argument);
+		printf("  %-*s %s%s\n", LEFT_WIDTH, left, option->help,
+		       option_repeats(option) ? " (may be repeated)" : "");
 	}
 }
 

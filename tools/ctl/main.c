@@ -13,18 +13,17 @@
 
 /* The options that are allowed so far: the common ones, and the verb's once that is known. */
 struct parser {
-	const char *common[COMMON_OPTION_COUNT];
 	size_t count;
 	struct option options[OPTIONS_MAX + 1];
-	const char **values[OPTIONS_MAX];
+	const struct verb_option *rows[OPTIONS_MAX];
 	char letters[sizeof("+:") + 2 * OPTIONS_MAX];
 	bool ended; /* by "--" */
 };
 
-static void allow(struct parser *parser, const struct verb_option *option, const char **values)
+static void allow(struct parser *parser, const struct verb_option *option)
 {
 	for (; option->name; option++, parser->count++) {
-		parser->values[parser->count] = values++;
+		parser->rows[parser->count] = option;
 		parser->options[parser->count] = (struct option){
 			.name = option->name,
 			.has_arg = option->argument ? required_argument : no_argument,
@@ -36,7 +35,21 @@ static void allow(struct parser *parser, const struct verb_option *option, const
 	}
 }
 
-static int take_option(struct parser *parser, const struct cli *cli, int argc, char **argv)
+/* The last value wins, so that an alias can give a default. But the loser may have been meant too.
+ */
+static void keep_option(struct call *call, const struct verb_option *option, const char *text)
+{
+	const char *earlier = call_option(call, option->name);
+	struct given *given = call->given;
+
+	if (earlier && strcmp(earlier, text) != 0 && !option_repeats(option))
+		cli_warn_twice(&call->cli, option->name, earlier, text);
+	while (given->option && (given->option != option || option_repeats(option)))
+		given++;
+	*given = (struct given){ option, text };
+}
+
+static int take_option(struct parser *parser, struct call *call, int argc, char **argv)
 {
 	int code = getopt_long(argc, argv, parser->letters, parser->options, NULL);
 
@@ -46,11 +59,11 @@ static int take_option(struct parser *parser, const struct cli *cli, int argc, c
 	}
 	for (size_t i = 0; i < parser->count; i++) {
 		if (parser->options[i].val == code) {
-			*parser->values[i] = optarg ? optarg : "";
+			keep_option(call, parser->rows[i], optarg ? optarg : "");
 			return CLI_OK;
 		}
 	}
-	return cli_bad_option(cli, code, argv);
+	return cli_bad_option(&call->cli, code, argv);
 }
 
 /* "-" is standard input, and "-1" a value that deserves to be told its range. */
@@ -63,10 +76,10 @@ static int parse(struct parser *parser, struct call *call, int argc, char **argv
 {
 	int status = CLI_OK;
 
-	allow(parser, common_options, parser->common);
+	allow(parser, common_options);
 	while (optind < argc && status == CLI_OK) {
 		if (!parser->ended && is_option(argv[optind])) {
-			status = take_option(parser, &call->cli, argc, argv);
+			status = take_option(parser, call, argc, argv);
 		} else if (call->verb) {
 			call->words[call->count++] = argv[optind++];
 		} else {
@@ -74,14 +87,15 @@ static int parse(struct parser *parser, struct call *call, int argc, char **argv
 			if (!call->verb)
 				return verb_unknown(&call->cli, argv[optind]);
 			optind += verb_words(call->verb);
-			allow(parser, call->verb->options, call->options);
+			allow(parser, call->verb->options);
 		}
 	}
 	return status;
 }
 
-static int run(struct call *call, const char *name, const char *socket)
+static int run(struct call *call)
 {
+	const char *name = call_option(call, "name"), *socket = call_option(call, "socket");
 	const struct verb *verb = call->verb;
 	int status;
 
@@ -107,21 +121,24 @@ static int run(struct call *call, const char *name, const char *socket)
 int main(int argc, char **argv)
 {
 	struct parser parser = { .letters = "+:" };
-	struct call call = { .words = cli_need(calloc(argc + 1, sizeof(char *))) };
-	const char *const *common = parser.common;
+	struct call call = {
+		.words = cli_need(calloc(argc + 1, sizeof(char *))),
+		.given = cli_need(calloc(argc + OPTIONS_MAX + 1, sizeof(struct given))),
+	};
 	int status;
 
 	cli_init(&call.cli, "pcanlinctl", argc, argv);
 	status = parse(&parser, &call, argc, argv);
 	if (status == CLI_OK) {
-		call.cli.json = common[OPTION_JSON];
-		if (common[OPTION_HELP])
+		call.cli.json = call_option(&call, "json");
+		if (call_option(&call, "help"))
 			status = help_print(&call.cli, call.verb);
-		else if (common[OPTION_VERSION])
+		else if (call_option(&call, "version"))
 			status = cli_version(&call.cli);
 		else
-			status = run(&call, common[OPTION_NAME], common[OPTION_SOCKET]);
+			status = run(&call);
 	}
+	free(call.given);
 	free(call.words);
 	free(call.joined);
 	return cli_finish(&call.cli, status);

@@ -12,12 +12,11 @@ const struct verb_group *const verb_groups[] = {
 };
 
 const struct verb_option common_options[COMMON_OPTION_COUNT + 1] = {
-	[OPTION_NAME] = { "name", 'n', "NAME", "The daemon to talk to (default pcl0)", 0 },
-	[OPTION_SOCKET] = { "socket", 'S', "SOCKET", "Its socket (default /run/pcanlin/NAME.sock)",
-			    OPERAND_FILE },
-	[OPTION_JSON] = { "json", 0, NULL, "Print JSON, one object a line", 0 },
-	[OPTION_HELP] = { "help", 'h', NULL, "Show the help, or that of a verb", 0 },
-	[OPTION_VERSION] = { "version", 'V', NULL, "Show the version", 0 },
+	{ "name", 'n', "NAME", "The daemon to talk to (default pcl0)", 0 },
+	{ "socket", 'S', "SOCKET", "Its socket (default /run/pcanlin/NAME.sock)", OPERAND_FILE },
+	{ "json", 0, NULL, "Print JSON, one object a line", 0 },
+	{ "help", 'h', NULL, "Show the help, or that of a verb", 0 },
+	{ "version", 'V', NULL, "Show the version", 0 },
 };
 
 const struct verb *verb_next(const struct verb *verb)
@@ -84,11 +83,26 @@ int verb_unknown(const struct cli *cli, const char *word)
 	return cli_usage(cli, "unknown verb %.64s", word);
 }
 
+bool option_repeats(const struct verb_option *option)
+{
+	return option->argument && strstr(option->argument, "...");
+}
+
 const char *call_option(const struct call *call, const char *name)
 {
-	for (size_t i = 0; call->verb->options[i].name; i++)
-		if (!strcmp(call->verb->options[i].name, name))
-			return call->options[i];
+	const char *text = NULL;
+
+	for (const struct given *given = call->given; given->option; given++)
+		if (!strcmp(given->option->name, name))
+			text = given->text;
+	return text;
+}
+
+const char *call_option_at(const struct call *call, const char *name, size_t index)
+{
+	for (const struct given *given = call->given; given->option; given++)
+		if (!strcmp(given->option->name, name) && !index--)
+			return given->text;
 	return NULL;
 }
 

@@ -7,7 +7,7 @@
 
 #include "ctl/client/client.h"
 
-#define VERB_OPTIONS_MAX 8
+#define VERB_OPTIONS_MAX 12
 #define VERB_MANY	 (-1)
 
 /* What an argument is, for completion */
@@ -26,9 +26,16 @@ enum operand {
 struct verb_option {
 	const char *name;
 	char letter;	      /* or 0 */
-	const char *argument; /* such as "FILE", or NULL for a switch */
+	const char *argument; /* "FILE", "NAME..." if the option may be repeated, or NULL for a
+				 switch */
 	const char *help;
 	enum operand operand;
+};
+
+/* An option on the command line */
+struct given {
+	const struct verb_option *option;
+	const char *text;
 };
 
 /* One run of a verb */
@@ -36,7 +43,7 @@ struct call {
 	struct cli cli;
 	struct client client;
 	const struct verb *verb;
-	const char *options[VERB_OPTIONS_MAX];
+	struct given *given; /* in the order of the command line, and then a row of zeros */
 	int count;
 	char **words; /* the arguments, and then NULL */
 	char *joined;
@@ -64,15 +71,7 @@ extern const struct verb_group state_verbs, setting_verbs, profile_verbs, bus_ve
 extern const struct verb_group *const verb_groups[];
 
 /* The options that every verb takes, before or after it */
-enum common_option {
-	OPTION_NAME,
-	OPTION_SOCKET,
-	OPTION_JSON,
-	OPTION_HELP,
-	OPTION_VERSION,
-	COMMON_OPTION_COUNT,
-};
-
+#define COMMON_OPTION_COUNT 5
 extern const struct verb_option common_options[COMMON_OPTION_COUNT + 1];
 
 /* Goes through all verbs: NULL gives the first, and the last gives NULL. */
@@ -87,8 +86,13 @@ int verb_words(const struct verb *verb);
 /* Says that the word is no verb, and suggests one. Returns the exit status. */
 int verb_unknown(const struct cli *cli, const char *word);
 
-/* An option's argument, "" for a switch, or NULL if it was not given. */
+bool option_repeats(const struct verb_option *option);
+
+/* An option's last argument, "" for a switch, or NULL if it was not given. */
 const char *call_option(const struct call *call, const char *name);
+
+/* The arguments of a repeated option, counted from 0. NULL follows the last. */
+const char *call_option_at(const struct call *call, const char *name, size_t index);
 
 /* The arguments from this one on, with spaces between them. It is valid until the next call. */
 const char *call_join(struct call *call, int first);

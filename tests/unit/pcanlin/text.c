@@ -26,13 +26,65 @@ static const struct {
 	{ "18446744073709552k", -EINVAL, -ERANGE },
 	{ "19.2001k", -EINVAL, -EINVAL },
 	{ "125.000", -EINVAL, -EINVAL },
-	{ "19,2k", -EINVAL, -EINVAL },
+	{ "19,2k", -EINVAL, 19200 },
+	{ "0,125M", -EINVAL, 125000 },
+	{ "1,000k", -EINVAL, -EINVAL },
+	{ "19,200", -EINVAL, -EINVAL },
+	{ "19,2", -EINVAL, -EINVAL },
+	{ "1Fh", 31, 31 },
+	{ "8000H", 32768, 32768 },
+	{ "0FFh", 255, 255 },
+	{ "h", -EINVAL, -EINVAL },
+	{ "0x1Fh", -EINVAL, -EINVAL },
+	{ "1F", -EINVAL, -EINVAL },
 	{ "", -EINVAL, -EINVAL },
 	{ "k", -EINVAL, -EINVAL },
 	{ "0x", -EINVAL, -EINVAL },
 	{ "-1", -EINVAL, -EINVAL },
 	{ "1e3", -EINVAL, -EINVAL },
 	{ "1 2", -EINVAL, -EINVAL },
+};
+
+static const struct {
+	const char *text;
+	enum time_unit bare, kept;
+	int value; /* or an error */
+} times[] = {
+	{ "2", TIME_S, TIME_MS, 2000 },
+	{ "2", TIME_MS, TIME_MS, 2 },
+	{ "2s", TIME_MS, TIME_MS, 2000 },
+	{ "200 MS", TIME_S, TIME_US, 200000 },
+	{ "50us", TIME_S, TIME_NS, 50000 },
+	{ "50\xC2\xB5s", TIME_S, TIME_US, 50 },
+	{ ".5", TIME_S, TIME_MS, 500 },
+	{ "0,5s", TIME_MS, TIME_MS, 500 },
+	{ "0x10", TIME_MS, TIME_MS, 16 },
+	{ "1e-05", TIME_S, TIME_US, 10 },
+	{ "0.3000000000000000444089209850062616", TIME_S, TIME_US, 300000 },
+	{ "0.0000015", TIME_S, TIME_US, 2 },
+	{ "2.5ms", TIME_MS, TIME_MS, -EINVAL },
+	{ "1,000ms", TIME_MS, TIME_MS, -EINVAL },
+	{ "1,5", TIME_S, TIME_MS, -EINVAL },
+	{ "2h", TIME_S, TIME_S, -EINVAL },
+	{ "-1", TIME_S, TIME_S, -EINVAL },
+	{ ".", TIME_S, TIME_S, -EINVAL },
+	{ "s", TIME_S, TIME_S, -EINVAL },
+	{ "1000.001s", TIME_S, TIME_MS, -ERANGE },
+	{ "1e99", TIME_S, TIME_NS, -ERANGE },
+};
+
+static const struct {
+	const char *text, *hint;
+} hints[] = {
+	{ "1F", " (for hex, write 0x1F)" },
+	{ "ff", " (for hex, write 0xff)" },
+	{ "$8000", " (for hex, write 0x8000)" },
+	{ "19,200", " (write it without a thousands separator)" },
+	{ "19 200", " (write it without a thousands separator)" },
+	{ "1,5", " (a comma is no decimal point here)" },
+	{ "70000", "" },
+	{ "bad", "" },
+	{ "", "" },
 };
 
 static const char *const spellings[] = {
@@ -62,6 +114,52 @@ START_TEST(numbers_and_rates_are_read_exactly_or_refused)
 	ck_assert_int_eq(error ? error : (int)value, numbers[_i].number);
 	error = text_to_rate(numbers[_i].text, MAX_VALUE, &value);
 	ck_assert_int_eq(error ? error : (int)value, numbers[_i].rate);
+}
+END_TEST
+
+START_TEST(a_time_takes_a_unit_and_a_bare_number_keeps_its_own)
+{
+	uint64_t value = 0;
+	int error = text_to_time(times[_i].text, times[_i].bare, times[_i].kept, MAX_VALUE, &value);
+
+	ck_assert_int_eq(error ? error : (int)value, times[_i].value);
+}
+END_TEST
+
+START_TEST(sizes_and_shares_have_their_units)
+{
+	uint64_t value;
+
+	ck_assert(!text_to_size("4KiB", 4096, &value) && value == 4096);
+	ck_assert(!text_to_size("800h", 4096, &value) && value == 2048);
+	ck_assert_int_eq(text_to_size("5k", 4096, &value), -ERANGE);
+	ck_assert_int_eq(text_to_size("4kB", 4096, &value), -EINVAL);
+	ck_assert(!text_to_millionths("0.05", MAX_VALUE, &value) && value == 50000);
+	ck_assert(!text_to_millionths("2,5%", MAX_VALUE, &value) && value == 25000);
+	ck_assert_int_eq(text_to_millionths("1.1", MAX_VALUE, &value), -ERANGE);
+}
+END_TEST
+
+START_TEST(a_padded_number_is_doubtful_only_if_its_readings_differ)
+{
+	static const char *const clear[] = { "", "0", "000", "007", "10", "0x010", "010h", "01F" };
+	struct why why;
+
+	for (size_t i = 0; i < ARRAY_SIZE(clear); i++)
+		ck_assert_int_eq(text_check_padding(clear[i], strlen(clear[i]), &why), 0);
+	ck_assert_int_eq(text_check_padding("010:50", 3, &why), -EINVAL);
+	ck_assert_str_eq(
+		why.text,
+		"010 looks like hex but counts as decimal: write 0x010 for hex, or 10 for decimal");
+}
+END_TEST
+
+START_TEST(a_refused_number_gets_its_likely_cause)
+{
+	struct why why = { "" };
+
+	text_hint_number(hints[_i].text, &why);
+	ck_assert_str_eq(why.text, hints[_i].hint);
 }
 END_TEST
 
@@ -154,6 +252,10 @@ END_TEST
 void unit_add_tests(TCase *tests)
 {
 	add_table_test(tests, numbers_and_rates_are_read_exactly_or_refused, numbers);
+	add_table_test(tests, a_time_takes_a_unit_and_a_bare_number_keeps_its_own, times);
+	tcase_add_test(tests, sizes_and_shares_have_their_units);
+	tcase_add_test(tests, a_padded_number_is_doubtful_only_if_its_readings_differ);
+	add_table_test(tests, a_refused_number_gets_its_likely_cause, hints);
 	tcase_add_test(tests, booleans_have_four_spellings_in_any_case);
 	add_table_test(tests, hex_is_read_as_people_paste_it, spellings);
 	tcase_add_test(tests, hex_with_half_a_byte_or_a_stray_letter_is_refused);

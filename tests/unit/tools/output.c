@@ -102,7 +102,7 @@ START_TEST(an_interrupt_ends_even_a_later_wait)
 
 START_TEST(a_time_is_in_seconds_unless_it_says_otherwise)
 {
-	static const char *const wrong[] = { "", "-1", "1e3", "0x10", "1,5", "5min", "86401" };
+	static const char *const wrong[] = { "", "-1", "1,5", "5min", "86401" };
 	int64_t time;
 
 	ck_assert(!wait_parse("0.25", &time) && time == 250000);

@@ -1,19 +1,25 @@
-#include "outfile.h"
+#include "common/outfile.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define PERMISSIONS   0777
+#define NEW_FILE_MODE 0666
+
 struct target {
 	char path[PATH_MAX], folder[PATH_MAX];
 	bool in_place;
 	mode_t mode;
+	uid_t user; /* or -1, like the group */
+	gid_t group;
 };
 
 static int find_target(struct target *target, const char *path)
@@ -31,7 +37,9 @@ static int find_target(struct target *target, const char *path)
 	if (exists && access(path, W_OK))
 		return -errno;
 	target->in_place = exists && !S_ISREG(old.st_mode);
-	target->mode = exists ? old.st_mode & ACCESSPERMS : DEFFILEMODE & ~mask;
+	target->mode = exists ? old.st_mode & PERMISSIONS : NEW_FILE_MODE & ~mask;
+	target->user = exists ? old.st_uid : (uid_t)-1;
+	target->group = exists ? old.st_gid : (gid_t)-1;
 	if (target->in_place || !realpath(path, target->path))
 		snprintf(target->path, sizeof(target->path), "%s", path);
 	snprintf(copy, sizeof(copy), "%s", target->path);
@@ -68,17 +76,35 @@ static int replace(const struct target *target, const uint8_t *data, size_t size
 	char draft[PATH_MAX];
 	int fd, error;
 
-	snprintf(draft, sizeof(draft), "%s/.cantalk-XXXXXX", target->folder);
+	snprintf(draft, sizeof(draft), "%s/.%s-XXXXXX", target->folder,
+		 program_invocation_short_name);
 	fd = mkostemp(draft, O_CLOEXEC);
 	if (fd < 0)
 		return -errno;
-	fchmod(fd, target->mode); /* fails on FAT, which has no permissions to keep */
+	/* Both fail on FAT, which has neither to keep. Only root can give a file to another user.
+	 */
+	if (fchown(fd, target->user, target->group))
+		(void)!fchown(fd, (uid_t)-1, target->group);
+	fchmod(fd, target->mode);
 	error = write_all(fd, data, size);
 	if (!error && (fsync(fd) || rename(draft, target->path)))
 		error = -errno;
 	close(fd);
 	if (error)
 		unlink(draft);
+	return error;
+}
+
+/* Ctrl-C waits for the few moments that this takes, so that no draft is left behind. */
+static int replace_undisturbed(const struct target *target, const uint8_t *data, size_t size)
+{
+	sigset_t all, usual;
+	int error;
+
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, &usual);
+	error = replace(target, data, size);
+	sigprocmask(SIG_SETMASK, &usual, NULL);
 	return error;
 }
 
@@ -94,12 +120,13 @@ int outfile_check(const char *path, struct why *why)
 	return explain(path, find_target(&target, path), why);
 }
 
-int outfile_write(const char *path, const uint8_t *data, size_t size, struct why *why)
+int outfile_write(const char *path, const void *data, size_t size, struct why *why)
 {
 	struct target target = { 0 };
 	int error = find_target(&target, path);
 
 	if (!error)
-		error = (target.in_place ? write_in_place : replace)(&target, data, size);
+		error = (target.in_place ? write_in_place : replace_undisturbed)(&target, data,
+										 size);
 	return explain(path, error, why);
 }

@@ -6,5 +6,5 @@
 /* Finds out whether the file could be written, before a long job that would be in vain. */
 int outfile_check(const char *path, struct why *why);
 
-/* Keeps an old file's permissions and a symbolic link to it. A device or a pipe is just written. */
-int outfile_write(const char *path, const uint8_t *data, size_t size, struct why *why);
+/* Keeps an old file's owner, mode and a symbolic link to it. A device or a pipe is just written. */
+int outfile_write(const char *path, const void *data, size_t size, struct why *why);

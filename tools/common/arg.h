@@ -1,0 +1,25 @@
+/*
+ * Numbers and times on a command line, with the same messages in every tool.
+ *
+ * what names the argument, such as "--count" or "the NAD". If text is NULL, as for an option that
+ * was not given, the value keeps its default. Functions return CLI_OK, or CLI_USAGE after a
+ * message.
+ */
+#pragma once
+
+#include "common/cli.h"
+
+#define ARG_TIME_MAX_S 86400
+
+/* Warns about a number such as 010, which may have been meant as hex. */
+int arg_number(const struct cli *cli, const char *what, const char *text, uint64_t min,
+	       uint64_t max, uint64_t *value);
+
+/* Refuses such a number. It is for verbs that change a node, where a warning would come too late.
+ */
+int arg_number_strict(const struct cli *cli, const char *what, const char *text, uint64_t min,
+		      uint64_t max, uint64_t *value);
+
+/* A time of up to a day, which may be 0 only if zero_too. A number alone counts in bare. */
+int arg_time(const struct cli *cli, const char *what, const char *text, enum time_unit bare,
+	     bool zero_too, int64_t *microseconds);
