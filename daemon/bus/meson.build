@@ -7,4 +7,6 @@ daemon_sources += files(
   'queue.c',
 )
 
+daemon_sources += files('../warnings.c')
+
 subdir('lin')
