@@ -7,8 +7,6 @@ int bridge_open(struct bridge *bridge, struct event_base *base, const char *name
 {
 	int error;
 
-	for (size_t i = 0; i < WARNING_COUNT; i++)
-		fault_init(&bridge->faults[i], base);
 	if (module_init(&bridge->module, base, config))
 		return why_set(why, -ENOMEM, "out of memory");
 	error = can_open(&bridge->can, &bridge->module, name, why);
@@ -20,6 +18,4 @@ void bridge_close(struct bridge *bridge)
 	module_finish(&bridge->module);
 	bus_close(&bridge->can.bus);
 	bus_close(&bridge->lin.bus);
-	for (size_t i = 0; i < WARNING_COUNT; i++)
-		fault_finish(&bridge->faults[i]);
 }

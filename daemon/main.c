@@ -10,6 +10,7 @@
 #include "control/control.h"
 #include "control/listener.h"
 #include "notify.h"
+#include "warnings.h"
 
 #define EXIT_USAGE 2
 
@@ -24,22 +25,26 @@ struct daemon {
 	struct bridge bridge;
 	struct control control;
 	struct notify notify;
+	struct warning_log warning_log;
 };
 
 static void on_module_changed(struct module *module)
 {
 	struct daemon *daemon = container_of(module, struct daemon, bridge.module);
-	struct why status, warning;
+	struct notes warnings;
+	struct why status;
 
-	bridge_log_warnings(&daemon->bridge);
+	if (module_get(module, KEY(LIN_TERMINATION)))
+		daemon->bridge.lin.sent_headers = false;
+	warnings_find(&daemon->bridge, NULL, &warnings);
+	warning_log_update(&daemon->warning_log, &warnings);
 	if (module_is_up(module))
 		why_set(&status, 0, "link up: %s at %u baud",
 			module->wanted.text[KEY_BRIDGE_DEVICE], module->link.tty.baud);
 	else
 		why_set(&status, 0, "link down: %s", module->reason.text);
-	for (size_t i = 0; i < WARNING_COUNT; i++)
-		if (bridge_warning(&daemon->bridge, i, &warning))
-			text_append(status.text, sizeof(status.text), "; %s", warning.text);
+	for (size_t i = 0; i < warnings.count; i++)
+		text_append(status.text, sizeof(status.text), "; %s", warnings.list[i].text);
 	notify_status(&daemon->notify, status.text);
 
 	if (module->state == MODULE_STOPPED)
@@ -91,6 +96,7 @@ static int serve(struct daemon *daemon, int listener, struct why *why)
 			evsignal_add(&daemon->signals[i], NULL);
 		}
 		control_start(&daemon->control, daemon->base, listener, &daemon->bridge);
+		warning_log_init(&daemon->warning_log, daemon->base);
 		daemon->bridge.module.changed = on_module_changed;
 		module_start(&daemon->bridge.module);
 		notify_start(&daemon->notify, daemon->base);
@@ -101,6 +107,7 @@ static int serve(struct daemon *daemon, int listener, struct why *why)
 		control_stop(&daemon->control);
 	}
 	bridge_close(&daemon->bridge);
+	warning_log_finish(&daemon->warning_log);
 	return error;
 }
 

@@ -1,145 +1,166 @@
-#include "bridge.h"
+#include "warnings.h"
+
+#include <assert.h>
+#include <string.h>
 
 /* The return line's load, in percent, from which the module is probably losing frames */
 #define LOAD_HIGH 90
 
-struct warning {
-	const char *key;
-	bool (*holds)(const struct bridge *bridge, struct why *text);
-	bool is_logged_elsewhere;
-};
-
-static bool say(struct why *text, bool holds, const char *words)
+static bool is_off(const struct settings *settings, struct key key)
 {
-	return holds && why_set(text, true, "%s", words);
+	return settings_has(settings, key) && !settings_get(settings, key);
 }
 
-static bool is_off(const struct bridge *bridge, struct key key)
+static bool is_narrow(const struct settings *settings, struct key mask, uint32_t id_bits)
 {
-	return module_is_up(&bridge->module) && settings_has(&bridge->module.picture.known, key) &&
-	       !module_get(&bridge->module, key);
+	return settings_has(settings, mask) && ~settings_get(settings, mask) & id_bits;
 }
 
-static bool is_narrow(const struct bridge *bridge, struct key mask, uint32_t id_bits)
+static void check_can(const struct can *can, const struct settings *settings,
+		      struct notes *warnings)
 {
-	return module_is_up(&bridge->module) && settings_has(&bridge->module.picture.known, mask) &&
-	       ~module_get(&bridge->module, mask) & id_bits;
+	if (is_off(settings, KEY(CAN_ACTIVE)))
+		notes_add(warnings, "can.active",
+			  "can.active is off, so no CAN frame is bridged (set can.active on)");
+	if (is_narrow(settings, KEY(CAN_FILTER_MASK), PCANLIN_CAN_EXTENDED_ID_MAX))
+		notes_add(
+			warnings, "can.filter-mask",
+			"can.filter-mask and can.filter-code hide some CAN IDs (set can.filter-mask 0xFFFFFFFF to see all)");
+	if (can->state == BUS_OFF)
+		notes_add_logged(
+			warnings, "can.state",
+			"the CAN controller is bus-off, so frames are dropped (check can.bitrate and the wiring)");
 }
 
-static bool can_is_inactive(const struct bridge *bridge, struct why *text)
+static void check_lin(const struct lin *lin, const struct settings *settings,
+		      struct notes *warnings)
 {
-	return say(text, is_off(bridge, KEY(CAN_ACTIVE)),
-		   "can.active is off, so no CAN frame is bridged (set can.active on)");
+	bool is_master = lin->sent_headers || settings_get(settings, KEY(LIN_MASTER));
+	struct note *note;
+
+	if (is_off(settings, KEY(LIN_ACTIVE)))
+		notes_add(warnings, "lin.active",
+			  "lin.active is off, so no LIN frame is bridged (set lin.active on)");
+	if (is_narrow(settings, KEY(LIN_FILTER_MASK), PCANLIN_LIN_ID_MAX))
+		notes_add(
+			warnings, "lin.filter-mask",
+			"lin.filter-mask and lin.filter-code hide some LIN IDs (set lin.filter-mask 0xFF to see all)");
+	if (is_master && is_off(settings, KEY(LIN_TERMINATION))) {
+		note = notes_add(
+			warnings, "lin.termination",
+			"lin.termination is slave, but polls and other headers need a master's (set lin.termination master)");
+		note->cause = "lin.master";
+	}
 }
 
-static bool lin_is_inactive(const struct bridge *bridge, struct why *text)
+static void check_bus(const struct bus *bus, const char *key, const struct settings *settings,
+		      struct notes *warnings)
 {
-	return say(text, is_off(bridge, KEY(LIN_ACTIVE)),
-		   "lin.active is off, so no LIN frame is bridged (set lin.active on)");
+	if (bus->iface.trouble)
+		notes_add_logged(warnings, key, "%s is %s: nothing is bridged until it is back",
+				 bus->iface.name, bus->iface.trouble);
+	if (bus->warn)
+		bus->warn(bus, settings, warnings);
 }
 
-static bool can_is_filtered(const struct bridge *bridge, struct why *text)
+static void check_module(const struct module *module, struct notes *warnings)
 {
-	return say(
-		text, is_narrow(bridge, KEY(CAN_FILTER_MASK), PCANLIN_CAN_EXTENDED_ID_MAX),
-		"can.filter-mask and can.filter-code hide some CAN IDs (set can.filter-mask 0xFFFFFFFF to see all)");
-}
-
-static bool lin_is_filtered(const struct bridge *bridge, struct why *text)
-{
-	return say(
-		text, is_narrow(bridge, KEY(LIN_FILTER_MASK), PCANLIN_LIN_ID_MAX),
-		"lin.filter-mask and lin.filter-code hide some LIN IDs (set lin.filter-mask 0xFF to see all)");
-}
-
-static bool lacks_termination(const struct bridge *bridge, struct why *text)
-{
-	bool is_master = bridge->lin.sent_headers || module_get(&bridge->module, KEY(LIN_MASTER));
-
-	return say(
-		text, is_master && is_off(bridge, KEY(LIN_TERMINATION)),
-		"lin.termination is slave, but polls and other headers need a master's (set lin.termination master)");
-}
-
-static bool was_refused(const struct bridge *bridge, struct why *text)
-{
-	return say(text, module_is_up(&bridge->module) && *bridge->module.refusal.text,
-		   bridge->module.refusal.text);
-}
-
-static bool is_slow(const struct bridge *bridge, struct why *text)
-{
-	const struct module *module = &bridge->module;
 	uint32_t wanted = settings_get(&module->wanted, KEY(BRIDGE_BAUD));
 
-	return module_is_up(module) && module->search.failed_raises >= FAILED_RAISES_MAX &&
-	       wanted && wanted != module->link.tty.baud &&
-	       why_set(text, true,
-		       "bridge.baud is %u, but the line works only at %u (check the cable, or set bridge.baud keep)",
-		       wanted, module->link.tty.baud);
+	if (module_is_up(module) && module->search.failed_raises >= FAILED_RAISES_MAX && wanted &&
+	    wanted != module->link.tty.baud)
+		notes_add(
+			warnings, "bridge.baud",
+			"bridge.baud is %u, but the line works only at %u (check the cable, or set bridge.baud keep)",
+			wanted, module->link.tty.baud);
+	if (module->health.load[PCANLIN_TO_HOST] >= LOAD_HIGH)
+		notes_add(
+			warnings, "line.load.to-host",
+			"the serial line from the module is nearly full, so the module is probably discarding frames (narrow can.filter-mask and can.filter-code)");
+	if (module_is_up(module) && *module->refusal.text)
+		notes_add(warnings, "refused", "%s", module->refusal.text);
 }
 
-static bool is_saturated(const struct bridge *bridge, struct why *text)
+static bool is_named(const struct settings *settings, const char *name)
 {
-	return say(
-		text, bridge->module.health.load[PCANLIN_TO_HOST] >= LOAD_HIGH,
-		"the serial line from the module is nearly full, so the module is probably discarding frames (narrow can.filter-mask and can.filter-code)");
+	struct why ignored;
+	struct key key;
+
+	return name && !key_parse(name, &key, &ignored) && settings_has(settings, key);
 }
 
-static bool is_bus_off(const struct bridge *bridge, struct why *text)
+static void keep_those_about(const struct settings *changes, struct notes *warnings)
 {
-	return say(
-		text, bridge->can.state == BUS_OFF,
-		"the CAN controller is bus-off, so frames are dropped (check can.bitrate and the wiring)");
+	size_t kept = 0;
+
+	for (size_t i = 0; i < warnings->count; i++)
+		if (is_named(changes, warnings->list[i].key) ||
+		    is_named(changes, warnings->list[i].cause))
+			warnings->list[kept++] = warnings->list[i];
+	warnings->count = kept;
 }
 
-static bool has_trouble(const struct iface *iface, struct why *text)
+void warnings_find(const struct bridge *bridge, const struct settings *changes,
+		   struct notes *warnings)
 {
-	return iface->trouble &&
-	       why_set(text, true, "%s is %s: nothing is bridged until it is back", iface->name,
-		       iface->trouble);
+	struct settings settings = { 0 };
+
+	if (module_is_up(&bridge->module))
+		module_view(&bridge->module, &settings);
+	if (changes)
+		settings_merge(&settings, changes);
+
+	warnings->count = 0;
+	check_can(&bridge->can, &settings, warnings);
+	check_lin(&bridge->lin, &settings, warnings);
+	check_bus(&bridge->can.bus, "bridge.can", &settings, warnings);
+	check_bus(&bridge->lin.bus, "bridge.lin", &settings, warnings);
+	check_module(&bridge->module, warnings);
+	if (changes)
+		keep_those_about(changes, warnings);
 }
 
-static bool can_has_trouble(const struct bridge *bridge, struct why *text)
+void warning_log_init(struct warning_log *log, struct event_base *base)
 {
-	return has_trouble(&bridge->can.bus.iface, text);
+	log->base = base;
+	log->count = 0;
 }
 
-static bool lin_has_trouble(const struct bridge *bridge, struct why *text)
+void warning_log_finish(struct warning_log *log)
 {
-	return has_trouble(&bridge->lin.bus.iface, text);
+	for (size_t i = 0; i < log->count; i++)
+		fault_finish(&log->seen[i].fault);
 }
 
-static const struct warning warnings[WARNING_COUNT] = {
-	{ "can.active", can_is_inactive, false },
-	{ "can.filter-mask", can_is_filtered, false },
-	{ "can.state", is_bus_off, true },
-	{ "lin.active", lin_is_inactive, false },
-	{ "lin.filter-mask", lin_is_filtered, false },
-	{ "lin.termination", lacks_termination, false },
-	{ "bridge.baud", is_slow, false },
-	{ "bridge.can", can_has_trouble, true },
-	{ "bridge.lin", lin_has_trouble, true },
-	{ "line.load.to-host", is_saturated, false },
-	{ "refused", was_refused, false },
-};
-
-const char *bridge_warning(const struct bridge *bridge, size_t index, struct why *text)
+static struct logged_warning *find_or_add(struct warning_log *log, const char *key)
 {
-	return warnings[index].holds(bridge, text) ? warnings[index].key : NULL;
+	struct logged_warning *seen;
+
+	for (seen = log->seen; seen < log->seen + log->count; seen++)
+		if (!strcmp(seen->key, key))
+			return seen;
+	assert(log->count < NOTES_MAX);
+	log->count++;
+	*seen = (struct logged_warning){ .key = key };
+	fault_init(&seen->fault, log->base);
+	return seen;
 }
 
-void bridge_log_warnings(struct bridge *bridge)
+void warning_log_update(struct warning_log *log, const struct notes *warnings)
 {
-	struct why text;
+	uint64_t holding = 0;
 
-	if (module_get(&bridge->module, KEY(LIN_TERMINATION)))
-		bridge->lin.sent_headers = false;
-	for (size_t i = 0; i < WARNING_COUNT; i++) {
-		bool holds = !warnings[i].is_logged_elsewhere && bridge_warning(bridge, i, &text);
+	for (size_t i = 0; i < warnings->count; i++) {
+		const struct note *warning = &warnings->list[i];
+		struct logged_warning *seen;
 
-		if (holds && !(bridge->warned & BIT(i)))
-			fault_log(&bridge->faults[i], "%s", text.text);
-		bridge->warned = (bridge->warned & ~BIT(i)) | (holds ? BIT(i) : 0);
+		if (warning->is_logged)
+			continue;
+		seen = find_or_add(log, warning->key);
+		if (!seen->holds)
+			fault_log(&seen->fault, "%s", warning->text);
+		holding |= BIT(seen - log->seen);
 	}
+	for (size_t i = 0; i < log->count; i++)
+		log->seen[i].holds = holding & BIT(i);
 }

@@ -4,6 +4,7 @@
 #include "bus/iface.h"
 #include "bus/queue.h"
 #include "module/module.h"
+#include "notes.h"
 
 /* Every frame that is offered meets exactly one of these. */
 enum fate {
@@ -81,6 +82,11 @@ struct bus {
 	/* Says why a new frame cannot be queued, or returns FATE_SENT. */
 	enum fate (*admit)(struct bus *bus, const struct queued *entry, struct why *why);
 	void (*queued)(struct bus *bus);
+
+	/* Both may be NULL. The settings are the module's, or what they would be after a change. */
+	void (*warn)(const struct bus *bus, const struct settings *settings,
+		     struct notes *warnings);
+	void (*describe)(const struct bus *bus, struct notes *status);
 
 	struct module_bus from_module;
 	struct link_source to_module;

@@ -7,6 +7,6 @@ daemon_sources += files(
   'queue.c',
 )
 
-daemon_sources += files('../warnings.c')
+daemon_sources += files('../notes.c', '../warnings.c')
 
 subdir('lin')

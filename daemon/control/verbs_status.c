@@ -6,6 +6,7 @@
 
 #include "control/verbs.h"
 #include "pcanlin/bitrate.h"
+#include "warnings.h"
 
 #define NAME_SIZE 64
 
@@ -20,21 +21,28 @@ static const char *const serial_events[SERIAL_EVENTS] = {
 	[SERIAL_REBOOTS] = "bridge.link.reboots",
 };
 
-/* about may be NULL for all warnings. */
-void reply_warnings(struct client *client, const struct settings *about)
+/* With changes, those that they give rise to, whether they have been applied or not. */
+void reply_warnings(struct client *client, const struct settings *changes)
 {
-	for (size_t i = 0; i < WARNING_COUNT; i++) {
-		struct why text, ignored;
-		const char *subject = bridge_warning(client->control->bridge, i, &text);
-		char name[NAME_SIZE];
-		struct key key;
+	struct notes warnings;
+	char name[NAME_SIZE];
 
-		if (!subject ||
-		    (about && (key_parse(subject, &key, &ignored) || !settings_has(about, key))))
-			continue;
-		snprintf(name, sizeof(name), "warning.%s", subject);
-		client_value(client, name, "%s", text.text);
+	warnings_find(client->control->bridge, changes, &warnings);
+	for (size_t i = 0; i < warnings.count; i++) {
+		snprintf(name, sizeof(name), "warning.%s", warnings.list[i].key);
+		client_value(client, name, "%s", warnings.list[i].text);
 	}
+}
+
+static void reply_bus(struct client *client, const struct bus *bus)
+{
+	struct notes status;
+
+	status.count = 0;
+	if (bus->describe)
+		bus->describe(bus, &status);
+	for (size_t i = 0; i < status.count; i++)
+		client_value(client, status.list[i].key, "%s", status.list[i].text);
 }
 
 static void reply_line(struct client *client, const struct module *module)
@@ -70,10 +78,12 @@ void verb_status(struct client *client, char *rest)
 			     bitrate_from_btr(module_get(module, KEY(CAN_BITRATE))));
 	client_value(client, "can.state", "%s", can_state_name(&bridge->can));
 	client_value(client, "can.queue", "%zu", can->queue.count);
+	reply_bus(client, can);
 	client_value(client, "lin.interface", "%s", module->wanted.text[KEY_BRIDGE_LIN]);
 	if (up)
 		client_value(client, "lin.bitrate", "%u", module_get(module, KEY(LIN_BITRATE)));
 	client_value(client, "lin.queue", "%zu", lin->queue.count);
+	reply_bus(client, lin);
 	if (up)
 		reply_line(client, module);
 	reply_warnings(client, NULL);
