@@ -61,7 +61,7 @@ static void reload(struct daemon *daemon)
 		log_error("keeping the old configuration: %s", why.text);
 		return;
 	}
-	for (struct key key = { 0, 0 }; key.index < BRIDGE_TEXT_COUNT; key.index++) {
+	for (struct key key = { 0, 0 }; key_is_fixed(key); key.index++) {
 		if (!settings_agree(&config, &daemon->config, key))
 			log_warning("the new %s takes a restart", key_name(key, name));
 		settings_copy(&config, &daemon->config, key);

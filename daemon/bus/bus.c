@@ -1,6 +1,7 @@
 #include "bus/bus.h"
 
 #include <errno.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -43,6 +44,10 @@ const struct bus_counter bus_counters[BUS_COUNTERS] = {
 	[COUNT_MODULE_OVERFLOWS] = { .name = "module-overflows" },
 	[COUNT_WAKE_UPS] = { .name = "wake-ups", .only = "lin" },
 	[COUNT_HEADERS] = { .name = "headers", .only = "lin" },
+	[COUNT_SLOTS] = { .name = "slots", .only = "lin" },
+	[COUNT_LATE_SLOTS] = { .name = "slots.late", .only = "lin" },
+	[COUNT_UNKNOWN_SLOTS] = { .name = "slots.unknown", .only = "lin" },
+	[COUNT_COLLISIONS] = { .name = "collisions", .only = "lin" },
 };
 
 struct verdict bus_account(struct bus *bus, const struct queued *entry, enum fate fate,
@@ -155,10 +160,25 @@ enum fate bus_judge(const struct bus *bus, const struct pcanlin_frame *reply, st
 		       result);
 }
 
-static void observe(struct bus *bus, const struct can_frame *frame)
+static void observe(struct bus *bus, const struct can_frame *frame, bool sent)
 {
-	if (bus->observer)
+	if (bus->observer && bus->observer->frame)
 		bus->observer->frame(bus->observer, bus, frame);
+	if (bus->observer && bus->observer->passed)
+		bus->observer->passed(bus->observer, bus, frame, sent);
+}
+
+void bus_announce(struct bus *bus, const char *format, ...)
+{
+	char text[256];
+	va_list arguments;
+
+	if (!bus->observer || !bus->observer->event)
+		return;
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	bus->observer->event(bus->observer, bus, text);
 }
 
 void bus_deliver(struct bus *bus, const struct can_frame *frame)
@@ -170,7 +190,7 @@ void bus_deliver(struct bus *bus, const struct can_frame *frame)
 		fault_log(&bus->faults[COUNT_UNDELIVERED],
 			  "%s: cannot deliver a received frame: %s", bus->label, strerror(-error));
 	}
-	observe(bus, frame);
+	observe(bus, frame, false);
 }
 
 void bus_show_sent(struct bus *bus, const struct queued *entry, bool echo)
@@ -178,7 +198,13 @@ void bus_show_sent(struct bus *bus, const struct queued *entry, bool echo)
 	/* A frame from the interface has been seen there already. */
 	if (echo && entry->waiter)
 		iface_write(&bus->iface, &entry->frame);
-	observe(bus, &entry->frame);
+	observe(bus, &entry->frame, true);
+}
+
+void bus_show_own(struct bus *bus, const struct can_frame *frame)
+{
+	iface_write(&bus->iface, frame);
+	observe(bus, frame, true);
 }
 
 static struct bus *bus_of(struct iface *iface)

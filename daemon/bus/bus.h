@@ -33,6 +33,10 @@ enum fate {
 	COUNT_MODULE_OVERFLOWS,
 	COUNT_WAKE_UPS,
 	COUNT_HEADERS,
+	COUNT_SLOTS,
+	COUNT_LATE_SLOTS,
+	COUNT_UNKNOWN_SLOTS,
+	COUNT_COLLISIONS,
 	BUS_COUNTERS,
 };
 
@@ -63,6 +67,9 @@ struct bus;
 struct bus_observer {
 	void (*frame)(struct bus_observer *observer, const struct bus *bus,
 		      const struct can_frame *frame);
+	void (*passed)(struct bus_observer *observer, const struct bus *bus,
+		       const struct can_frame *frame, bool sent);
+	void (*event)(struct bus_observer *observer, const struct bus *bus, const char *text);
 };
 
 struct bus {
@@ -120,3 +127,9 @@ void bus_deliver(struct bus *bus, const struct can_frame *frame);
 
 /* Shows a frame that was sent to the observer and, with echo, to those who read the interface. */
 void bus_show_sent(struct bus *bus, const struct queued *entry, bool echo);
+
+/* The same for a frame that the module sent on the daemon's own behalf. */
+void bus_show_own(struct bus *bus, const struct can_frame *frame);
+
+/* Tells the observer of something that is no frame. */
+void bus_announce(struct bus *bus, const char *format, ...) PRINTF(2, 3);

@@ -53,6 +53,7 @@ static void on_link_changed(struct module_bus *from_module)
 {
 	struct can *can = can_of(from_module);
 
+	bus_announce(&can->bus, "link %s", module_is_up(can->bus.module) ? "up" : "down");
 	bus_drop_waiting(&can->bus, FATE_LINK);
 	/* Nothing is known of the bus any more, and that includes a restart. */
 	if (!module_is_up(can->bus.module)) {
