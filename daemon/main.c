@@ -111,22 +111,6 @@ static int serve(struct daemon *daemon, int listener, struct why *why)
 	return error;
 }
 
-/* LIN frames are paced to fractions of a millisecond, and libevent's usual clock ticks in 4. */
-static struct event_base *new_base(void)
-{
-	struct event_config *config = event_config_new();
-	struct event_base *base = NULL;
-
-	if (config) {
-		event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER |
-						      EVENT_BASE_FLAG_NOLOCK |
-						      EVENT_BASE_FLAG_NO_CACHE_TIME);
-		base = event_base_new_with_config(config);
-		event_config_free(config);
-	}
-	return base;
-}
-
 static bool has_interface(const struct daemon *daemon, size_t i)
 {
 	return strcmp(daemon->config.text[interfaces[i]], "none") != 0;
@@ -151,13 +135,13 @@ static int run(struct daemon *daemon, struct why *why)
 	if (error < 0)
 		goto close_listener;
 
-	daemon->base = new_base();
+	daemon->base = loop_new();
 	if (!daemon->base) {
 		error = why_set(why, -ENOMEM, "cannot set up the event loop");
 		goto close_listener;
 	}
 	error = serve(daemon, listener, why);
-	event_base_free(daemon->base);
+	loop_free(daemon->base);
 close_listener:
 	listener_close(listener, socket);
 	return error;
