@@ -216,7 +216,7 @@ static void take_after_members(struct ldf_parser *parser, struct ldf_frame *fram
 
 static void claim_id(struct ldf_parser *parser, const struct ldf_frame *frame)
 {
-	const struct ldf_frame **holder = &parser->ldf->store->by_id[frame->id];
+	const struct ldf_frame **holder = &parser->ldf->by_id[frame->id];
 
 	if (!*holder)
 		*holder = frame;

@@ -160,6 +160,7 @@ struct ldf {
 	struct ldf_message warnings[LDF_MAX_WARNINGS];
 	size_t warning_count, warnings_omitted;
 
+	const struct ldf_frame *by_id[LDF_MAX_ID + 1];
 	struct ldf_store *store;
 };
 

@@ -1,7 +1,7 @@
 /* The memory and the name indexes behind a model, freed as one. Internal to the library. */
 #pragma once
 
-#include "ldf/ldf.h"
+#include <stddef.h>
 
 enum ldf_space {
 	SPACE_NODE,
@@ -15,7 +15,6 @@ enum ldf_space {
 struct ldf_store {
 	struct ldf_block *blocks;
 	void *names[SPACE_COUNT]; /* balanced trees, which no choice of names can slow down */
-	const struct ldf_frame *by_id[LDF_MAX_ID + 1];
 };
 
 /* Returns zeroed memory, or NULL. */
