@@ -112,7 +112,7 @@ static void read_part(struct ldf_parser *parser)
 		ldf_read_block(parser, part->read, NULL);
 	} else {
 		part->read(parser, NULL);
-		ldf_expect(parser, ';');
+		ldf_end_fractions(parser);
 	}
 }
 

@@ -28,6 +28,23 @@ struct ldf_message {
 	char text[512];
 };
 
+/* A frame whose ID the master may set in a node. Its place in the node's list is its index. */
+struct ldf_configurable {
+	const struct ldf_frame *frame; /* NULL if it is undefined */
+	int message_id;		       /* LIN 2.0's name for it, or LDF_NONE */
+};
+
+/* A node's times for diagnostics, in ms */
+struct ldf_timing {
+	double p2_min; /* from a request to the first poll for its response */
+	double st_min; /* between the frames of a message */
+	double n_as;   /* for a frame to be sent */
+	double n_cr;   /* for the next frame of a message */
+};
+
+/* What LIN gives a node whose file is silent */
+#define LDF_DEFAULT_TIMING ((struct ldf_timing){ .p2_min = 50, .n_as = 1000, .n_cr = 1000 })
+
 struct ldf_node {
 	const char *name;
 	unsigned int line;
@@ -35,6 +52,10 @@ struct ldf_node {
 	bool lin1;	      /* that version is 1.x */
 	int nad, initial_nad; /* these five may be LDF_NONE */
 	int supplier, function, variant;
+	struct ldf_timing timing;
+	const struct ldf_signal *response_error; /* may be NULL */
+	struct ldf_configurable *configurables;
+	size_t configurable_count;
 };
 
 struct ldf_label {
@@ -125,7 +146,9 @@ struct ldf_slot {
 	double delay_ms;
 	const struct ldf_frame *frame; /* to send, or a command's argument, or NULL */
 	const struct ldf_node *node;   /* a command's argument, or NULL */
-	uint8_t bytes[LDF_MAX_LENGTH]; /* a command's numbers */
+
+	/* A command's numbers. The product IDs in LIN 2.0's AssignNAD take two, low byte first. */
+	uint8_t bytes[LDF_MAX_LENGTH];
 	unsigned int byte_count;
 };
 

@@ -1,6 +1,14 @@
 /* Looks up each use of a name, once the whole file has been read. */
 #include "ldf/parser.h"
 
+static void link_response_error(struct ldf_parser *parser UNUSED, const struct ldf_use *use,
+				void *signal)
+{
+	struct ldf_node *node = use->owner;
+
+	node->response_error = signal;
+}
+
 static void link_attributes(struct ldf_parser *parser, const struct ldf_use *use, void *target)
 {
 	struct ldf_node *node = target, attributes = *(struct ldf_node *)use->owner;
@@ -112,6 +120,15 @@ static void link_collision_table(struct ldf_parser *parser UNUSED, const struct 
 	frame->collision_schedule = table;
 }
 
+/* The node that took these attributes over shares their list. */
+static void link_configurable(struct ldf_parser *parser UNUSED, const struct ldf_use *use,
+			      void *frame)
+{
+	struct ldf_node *node = use->owner;
+
+	node->configurables[use->number].frame = frame;
+}
+
 static void link_slot_node(struct ldf_parser *parser UNUSED, const struct ldf_use *use, void *node)
 {
 	struct ldf_entry *entry = use->owner;
@@ -134,6 +151,7 @@ static const struct rule {
 	void (*link)(struct ldf_parser *parser, const struct ldf_use *use, void *target);
 	const char *otherwise;
 } rules[USE_COUNT] = {
+	[USE_RESPONSE_ERROR] = { SPACE_SIGNAL, link_response_error, "it is left out" },
 	[USE_ATTRIBUTES] = { SPACE_NODE, link_attributes, "its attributes are left out" },
 	[USE_ADDRESS] = { SPACE_NODE, link_address, "its address is left out" },
 	[USE_SIGNAL_PUBLISHER] = { SPACE_NODE, link_signal_publisher,
@@ -146,7 +164,7 @@ static const struct rule {
 	[USE_MEMBER] = { SPACE_FRAME, link_member, "it is left out" },
 	[USE_COLLISION_TABLE] = { SPACE_SCHEDULE, link_collision_table, "it is left out" },
 	[USE_STATUS_SIGNAL] = { SPACE_SIGNAL, NULL, "it is left out" },
-	[USE_CONFIGURABLE] = { SPACE_FRAME, NULL, "it is left out" },
+	[USE_CONFIGURABLE] = { SPACE_FRAME, link_configurable, "it is left out" },
 	[USE_SLOT_NODE] = { SPACE_NODE, link_slot_node, "the slot is left out" },
 	[USE_SLOT_FRAME] = { SPACE_FRAME, link_slot_frame, "the slot is left out" },
 };

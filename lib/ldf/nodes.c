@@ -4,6 +4,8 @@
 
 #include "ldf/parser.h"
 
+#define MAX_TIME_MS 3600000
+
 bool ldf_is_lin1(const char *protocol)
 {
 	if (strncasecmp(protocol, "LIN", 3) == 0)
@@ -23,6 +25,7 @@ static struct ldf_node *read_node(struct ldf_parser *parser)
 	node->protocol = "";
 	node->nad = node->initial_nad = LDF_NONE;
 	node->supplier = node->function = node->variant = LDF_NONE;
+	node->timing = LDF_DEFAULT_TIMING;
 	return node;
 }
 
@@ -42,14 +45,18 @@ static void read_master(struct ldf_parser *parser)
 	struct ldf *ldf = parser->ldf;
 	const struct ldf_node *node = define_node(parser);
 	double time_base = 0, jitter = 0;
+	bool more = false;
 
 	if (ldf_accept(parser, ','))
 		time_base = ldf_read_milliseconds(parser, "a time base");
 	if (ldf_accept(parser, ','))
 		jitter = ldf_read_milliseconds(parser, "a jitter");
-	while (ldf_accept(parser, ','))
+	for (; ldf_accept(parser, ','); more = true)
 		ldf_read_quantity(parser, "a header length or a tolerance", j2602_units);
-	ldf_expect(parser, ';');
+	if (parser->comma_count && (more || jitter >= time_base))
+		ldf_warn_of_comma(parser, "the time base is read as %g ms, and the jitter as %g ms",
+				  time_base, jitter);
+	ldf_end_fractions(parser);
 
 	if (!ldf->master) {
 		ldf->master = node;
@@ -142,13 +149,28 @@ static void read_status_signals(struct ldf_parser *parser, struct ldf_node *node
 	} while (ldf_accept(parser, ','));
 }
 
+static void read_response_error(struct ldf_parser *parser, struct ldf_node *node)
+{
+	if (parser->token.kind == TOKEN_WORD)
+		ldf_read_use(parser, USE_RESPONSE_ERROR, node);
+	read_status_signals(parser, node);
+}
+
 static const struct attribute {
 	const char *keyword;
-	void (*read)(struct ldf_parser *parser, struct ldf_node *node);
+	void (*read)(struct ldf_parser *parser, struct ldf_node *node); /* or NULL for a time */
+	size_t time; /* its place in struct ldf_timing */
 } attributes[] = {
-	{ "LIN_protocol", read_protocol },	   { "configured_NAD", read_nad },
-	{ "initial_NAD", read_initial_nad },	   { "product_id", read_product },
-	{ "response_error", read_status_signals }, { "fault_state_signals", read_status_signals },
+	{ "LIN_protocol", read_protocol, 0 },
+	{ "configured_NAD", read_nad, 0 },
+	{ "initial_NAD", read_initial_nad, 0 },
+	{ "product_id", read_product, 0 },
+	{ "response_error", read_response_error, 0 },
+	{ "fault_state_signals", read_status_signals, 0 },
+	{ "P2_min", NULL, offsetof(struct ldf_timing, p2_min) },
+	{ "ST_min", NULL, offsetof(struct ldf_timing, st_min) },
+	{ "N_As_timeout", NULL, offsetof(struct ldf_timing, n_as) },
+	{ "N_Cr_timeout", NULL, offsetof(struct ldf_timing, n_cr) },
 };
 
 static const struct attribute *find_attribute(const struct ldf_token *token)
@@ -164,12 +186,39 @@ static bool starts_attribute(const struct ldf_token *token)
 	return find_attribute(token);
 }
 
-static void read_configurable_frame(struct ldf_parser *parser, void *owner UNUSED)
+static void read_configurable_frame(struct ldf_parser *parser, void *owner)
 {
-	ldf_read_use(parser, USE_CONFIGURABLE, NULL);
+	struct ldf_node *node = owner;
+	struct ldf_configurable configurable = { .message_id = LDF_NONE };
+	struct ldf_use use = { .owner = node,
+			       .line = parser->token.line,
+			       .number = node->configurable_count };
+
+	use.name = ldf_read_name(parser, "a name");
 	if (ldf_accept(parser, '='))
-		ldf_read_number(parser, "a message ID");
+		configurable.message_id = read_bounded(parser, "a message ID", UINT16_MAX);
 	ldf_expect(parser, ';');
+	APPEND(parser, node->configurables, node->configurable_count, configurable);
+	ldf_note_use(parser, USE_CONFIGURABLE, use);
+}
+
+/* Only diagnostics need these times, so a mistake in one does not cost the user the file. */
+static void read_time(struct ldf_parser *parser, const struct attribute *attribute,
+		      struct ldf_node *node)
+{
+	double *time = (double *)((char *)&node->timing + attribute->time);
+	double ms = -1;
+
+	if (ldf_accept(parser, '=') && ldf_sees_quantity(parser))
+		ms = ldf_read_milliseconds(parser, "a time");
+	if (parser->token.kind == ';' && ms >= 0 && ms <= MAX_TIME_MS)
+		*time = ms;
+	else if (parser->comma_count)
+		ldf_warn_of_comma(parser, "%s is left at %g ms", attribute->keyword, *time);
+	else
+		ldf_warn(parser, parser->line, "%s must be 0 to %d ms; it is left at %g ms",
+			 attribute->keyword, MAX_TIME_MS, *time);
+	ldf_skip_item(parser, starts_attribute);
 }
 
 static void read_attribute(struct ldf_parser *parser, void *node)
@@ -177,7 +226,7 @@ static void read_attribute(struct ldf_parser *parser, void *node)
 	const struct attribute *attribute = find_attribute(&parser->token);
 
 	if (ldf_accept_keyword(parser, "configurable_frames")) {
-		ldf_read_block(parser, read_configurable_frame, NULL);
+		ldf_read_block(parser, read_configurable_frame, node);
 		return;
 	}
 	ldf_read_name(parser, "an attribute");
@@ -185,10 +234,14 @@ static void read_attribute(struct ldf_parser *parser, void *node)
 		ldf_skip_item(parser, starts_attribute);
 		return;
 	}
+	if (!attribute->read) {
+		read_time(parser, attribute, node);
+		return;
+	}
 	ldf_expect(parser, '=');
 	if (parser->token.kind != ';')
 		attribute->read(parser, node);
-	ldf_expect(parser, ';');
+	ldf_end_fractions(parser);
 }
 
 void ldf_read_node_attributes(struct ldf_parser *parser, void *owner UNUSED)

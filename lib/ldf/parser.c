@@ -132,10 +132,49 @@ bool ldf_sees_number(const struct ldf_parser *parser)
 	       ldf_text_number(token->text, token->length, &number) == token->length;
 }
 
+bool ldf_sees_quantity(const struct ldf_parser *parser)
+{
+	const struct ldf_token *token = &parser->token;
+	struct ldf_number number;
+
+	return token->kind == TOKEN_WORD && ldf_text_number(token->text, token->length, &number) &&
+	       number.value >= 0;
+}
+
+static size_t count_digits(const char *text, const char *end)
+{
+	size_t count = 0;
+
+	while (text + count < end && isdigit((unsigned char)text[count]))
+		count++;
+	return count;
+}
+
+/* Looks at the token that is being taken, before the scanner moves on. */
+static void watch_for_comma(struct ldf_parser *parser)
+{
+	const struct ldf_token *token = &parser->token;
+	const char *next = parser->scanner.at, *end = parser->scanner.end;
+	size_t sign, fraction;
+
+	if (token->kind == ';' || token->kind == '{' || token->kind == '}')
+		parser->comma_count = 0;
+	if (token->kind != TOKEN_WORD || !token->length || next == end || *next != ',')
+		return;
+	sign = *token->text == '-' || *token->text == '+';
+	fraction = count_digits(next + 1, end);
+	if (!fraction || sign + count_digits(token->text + sign, end) != token->length)
+		return;
+	parser->comma_count++;
+	parser->comma_number = *token;
+	parser->comma_number.length += 1 + fraction;
+}
+
 void ldf_advance(struct ldf_parser *parser)
 {
 	if (parser->status)
 		return;
+	watch_for_comma(parser);
 	parser->line = parser->token.line;
 	parser->token = ldf_scan(&parser->scanner);
 	if (parser->token.kind == TOKEN_OPEN_STRING)
@@ -164,6 +203,43 @@ void ldf_expect(struct ldf_parser *parser, int mark)
 
 	if (!ldf_accept(parser, mark))
 		fail_expected_at(parser, parser->line, what);
+}
+
+static void name_comma(const struct ldf_parser *parser, struct ldf_message *message)
+{
+	const struct ldf_token *number = &parser->comma_number;
+
+	if (parser->comma_count == 1)
+		ldf_message_add(message, "%.*s", (int)MIN(number->length, MAX_QUOTED),
+				number->text);
+	else
+		ldf_message_add(message, "a fraction");
+	ldf_message_add(message, " needs a decimal point, not a comma");
+}
+
+void ldf_end_fractions(struct ldf_parser *parser)
+{
+	const struct ldf_token *token = &parser->token;
+	struct ldf_message cause = { 0 };
+
+	if (token->kind != ';' && token->line == parser->line && parser->comma_count) {
+		name_comma(parser, &cause);
+		ldf_fail(parser, parser->line, "the statement has too many values: %s", cause.text);
+	}
+	ldf_expect(parser, ';');
+}
+
+void ldf_warn_of_comma(struct ldf_parser *parser, const char *format, ...)
+{
+	struct ldf_message message = { 0 };
+	va_list arguments;
+
+	name_comma(parser, &message);
+	ldf_message_add(&message, "; ");
+	va_start(arguments, format);
+	ldf_message_vadd(&message, format, arguments);
+	va_end(arguments);
+	ldf_warn(parser, parser->line, "%s", message.text);
 }
 
 static const char *take_text(struct ldf_parser *parser)
@@ -236,10 +312,12 @@ double ldf_read_quantity(struct ldf_parser *parser, const char *what, const stru
 		ldf_fail_expected(parser, what);
 		return 0;
 	}
-	token->text += length;
-	token->length -= length;
-	if (!token->length)
+	if (length == token->length) {
 		ldf_advance(parser);
+	} else {
+		token->text += length;
+		token->length -= length;
+	}
 	for (; units->name; units++)
 		if (ldf_accept_keyword(parser, units->name))
 			return number.value * units->factor;

@@ -14,7 +14,8 @@
 
 /* In the order in which they are linked. The comments name the owner and the number. */
 enum ldf_use_kind {
-	USE_ATTRIBUTES,	      /* a node that holds the attributes */
+	USE_RESPONSE_ERROR,   /* a node that holds the attributes */
+	USE_ATTRIBUTES,	      /* the same */
 	USE_ADDRESS,	      /* none; the NAD */
 	USE_SIGNAL_PUBLISHER, /* signal */
 	USE_SUBSCRIBER,	      /* signal */
@@ -25,7 +26,7 @@ enum ldf_use_kind {
 	USE_MEMBER,	      /* frame */
 	USE_COLLISION_TABLE,  /* frame */
 	USE_STATUS_SIGNAL,    /* none */
-	USE_CONFIGURABLE,     /* none */
+	USE_CONFIGURABLE,     /* a node that holds the attributes; the index */
 	USE_SLOT_NODE,	      /* entry */
 	USE_SLOT_FRAME,	      /* entry */
 	USE_COUNT,
@@ -54,6 +55,10 @@ struct ldf_parser {
 	struct ldf_token token; /* the next one to take */
 	unsigned int line;	/* of the last one taken */
 	int status;
+
+	/* The commas between digits in this statement, and the last number that has one */
+	unsigned int comma_count;
+	struct ldf_token comma_number;
 	struct ldf_message *error;
 
 	struct ldf_use *uses[USE_COUNT];
@@ -95,11 +100,19 @@ void ldf_note_use(struct ldf_parser *parser, enum ldf_use_kind kind, struct ldf_
 /* Keywords match in any letter case. */
 bool ldf_token_is(const struct ldf_token *token, const char *keyword);
 bool ldf_sees_number(const struct ldf_parser *parser);
+bool ldf_sees_quantity(const struct ldf_parser *parser);
 
 void ldf_advance(struct ldf_parser *parser);
 bool ldf_accept(struct ldf_parser *parser, int mark);
 bool ldf_accept_keyword(struct ldf_parser *parser, const char *keyword);
 void ldf_expect(struct ldf_parser *parser, int mark);
+
+/*
+ * For a statement that may hold fractions, where a decimal comma makes one number too many. The
+ * first expects the semicolon. The second says what the statement was read as, in spite of one.
+ */
+void ldf_end_fractions(struct ldf_parser *parser);
+void ldf_warn_of_comma(struct ldf_parser *parser, const char *format, ...) PRINTF(2, 3);
 
 /* What is expected goes into the error. After one, the result is "" or 0. */
 const char *ldf_read_name(struct ldf_parser *parser, const char *what);

@@ -1,4 +1,4 @@
-/* The arithmetic of a physical range, shared by both directions. Internal to the library. */
+/* The arithmetic of a physical range, shared by all who convert a raw value. */
 #pragma once
 
 #include <math.h>

@@ -1,22 +1,28 @@
 /* Reads the section Schedule_tables. */
 #include "ldf/parser.h"
 
-/* A command's arguments are a node, a frame and bytes, in this order. */
+/* A command's arguments are a node, a frame and numbers, in this order. */
 static const struct command {
 	const char *name;
 	enum ldf_slot_kind kind;
 	unsigned int names; /* 1 for a node, 2 for a node and a frame */
-	unsigned int min_bytes, max_bytes;
+	unsigned int min_numbers, max_numbers;
+	unsigned int wide; /* how many of the last numbers have 16 bits */
 } commands[] = {
-	{ "AssignNAD", LDF_SLOT_ASSIGN_NAD, 1, 0, 0 },
-	{ "AssignNAD", LDF_SLOT_ASSIGN_NAD, 0, 4, 4 }, /* LIN 2.0 */
-	{ "ConditionalChangeNAD", LDF_SLOT_CONDITIONAL_CHANGE_NAD, 0, 6, 6 },
-	{ "DataDump", LDF_SLOT_DATA_DUMP, 1, 5, 5 },
-	{ "SaveConfiguration", LDF_SLOT_SAVE_CONFIGURATION, 1, 0, 0 },
-	{ "AssignFrameIdRange", LDF_SLOT_ASSIGN_FRAME_ID_RANGE, 1, 1, 5 },
-	{ "AssignFrameId", LDF_SLOT_ASSIGN_FRAME_ID, 2, 0, 0 },
-	{ "UnassignFrameId", LDF_SLOT_UNASSIGN_FRAME_ID, 2, 0, 0 },
-	{ "FreeFormat", LDF_SLOT_FREE_FORMAT, 0, 8, 8 },
+	{ "AssignNAD", LDF_SLOT_ASSIGN_NAD, 1, 0, 0, 0 },
+	{ "AssignNAD", LDF_SLOT_ASSIGN_NAD, 0, 4, 4, 2 }, /* LIN 2.0 */
+	{ "ConditionalChangeNAD", LDF_SLOT_CONDITIONAL_CHANGE_NAD, 0, 6, 6, 0 },
+	{ "DataDump", LDF_SLOT_DATA_DUMP, 1, 5, 5, 0 },
+	{ "SaveConfiguration", LDF_SLOT_SAVE_CONFIGURATION, 1, 0, 0, 0 },
+	{ "AssignFrameIdRange", LDF_SLOT_ASSIGN_FRAME_ID_RANGE, 1, 1, 5, 0 },
+	{ "AssignFrameId", LDF_SLOT_ASSIGN_FRAME_ID, 2, 0, 0, 0 },
+	{ "UnassignFrameId", LDF_SLOT_UNASSIGN_FRAME_ID, 2, 0, 0, 0 },
+	{ "FreeFormat", LDF_SLOT_FREE_FORMAT, 0, 8, 8, 0 },
+};
+
+struct numbers {
+	uint16_t values[LDF_MAX_LENGTH];
+	unsigned int count;
 };
 
 static void read_slot_use(struct ldf_parser *parser, enum ldf_use_kind kind,
@@ -27,19 +33,19 @@ static void read_slot_use(struct ldf_parser *parser, enum ldf_use_kind kind,
 }
 
 /* Returns false if an argument is none that a command could have. */
-static bool read_arguments(struct ldf_parser *parser, struct ldf_entry *entry)
+static bool read_arguments(struct ldf_parser *parser, struct ldf_entry *entry,
+			   struct numbers *numbers)
 {
-	struct ldf_slot *slot = &entry->slot;
 	bool valid = true;
 
 	while (parser->token.kind == TOKEN_WORD) {
 		if (ldf_sees_number(parser)) {
-			struct ldf_number byte = ldf_read_number(parser, "a byte");
+			struct ldf_number number = ldf_read_number(parser, "a byte");
 
-			valid &= ldf_number_within(&byte, UINT8_MAX) &&
-				 slot->byte_count < sizeof(slot->bytes);
+			valid &= ldf_number_within(&number, UINT16_MAX) &&
+				 numbers->count < ARRAY_SIZE(numbers->values);
 			if (valid)
-				slot->bytes[slot->byte_count++] = (uint8_t)byte.magnitude;
+				numbers->values[numbers->count++] = (uint16_t)number.magnitude;
 		} else {
 			read_slot_use(parser, entry->unlinked ? USE_SLOT_FRAME : USE_SLOT_NODE,
 				      entry);
@@ -52,26 +58,42 @@ static bool read_arguments(struct ldf_parser *parser, struct ldf_entry *entry)
 }
 
 static const struct command *find_command(const struct ldf_token *name,
-					  const struct ldf_entry *entry)
+					  const struct ldf_entry *entry, unsigned int count)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
 		const struct command *command = &commands[i];
 
 		if (ldf_token_is(name, command->name) && entry->unlinked == command->names &&
-		    entry->slot.byte_count >= command->min_bytes &&
-		    entry->slot.byte_count <= command->max_bytes)
+		    count >= command->min_numbers && count <= command->max_numbers)
 			return command;
 	}
 	return NULL;
 }
 
+/* Returns false if a number is too large for its place. */
+static bool store_numbers(struct ldf_slot *slot, const struct command *command,
+			  const struct numbers *numbers)
+{
+	for (unsigned int i = 0; i < numbers->count; i++) {
+		unsigned int size = i + command->wide < numbers->count ? 1 : 2;
+
+		if (numbers->values[i] >= BIT(8 * size))
+			return false;
+		put_le(slot->bytes + slot->byte_count, size, numbers->values[i]);
+		slot->byte_count += size;
+	}
+	return true;
+}
+
 static void read_command(struct ldf_parser *parser, const struct ldf_token *name,
 			 struct ldf_entry *entry)
 {
-	const struct command *command =
-		read_arguments(parser, entry) ? find_command(name, entry) : NULL;
+	const struct command *command = NULL;
+	struct numbers numbers = { 0 };
 
-	if (!command) {
+	if (read_arguments(parser, entry, &numbers))
+		command = find_command(name, entry, numbers.count);
+	if (!command || !store_numbers(&entry->slot, command, &numbers)) {
 		ldf_warn(parser, name->line,
 			 "%.100s is no command with these arguments; the slot is left out",
 			 entry->slot.name);
@@ -110,7 +132,7 @@ static void read_slot(struct ldf_parser *parser, void *schedule)
 	entry->slot.delay_ms = ldf_read_milliseconds(parser, "a delay");
 	if (entry->slot.delay_ms > LDF_MAX_DELAY_MS)
 		ldf_fail(parser, name.line, "the delay is longer than a day");
-	ldf_expect(parser, ';');
+	ldf_end_fractions(parser);
 }
 
 void ldf_read_schedule(struct ldf_parser *parser, void *owner UNUSED)

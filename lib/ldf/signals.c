@@ -62,8 +62,14 @@ void ldf_read_signal(struct ldf_parser *parser, void *owner UNUSED)
 	else
 		read_initial_scalar(parser, signal);
 	signal->initial &= ldf_signal_max(signal);
-	if (ldf_accept(parser, ',') && parser->token.kind == TOKEN_WORD)
+	if (ldf_accept(parser, ',') && parser->token.kind == TOKEN_WORD) {
+		if (parser->comma_count && ldf_sees_number(parser))
+			ldf_warn(
+				parser, parser->line,
+				"the initial value of %.100s has a decimal comma, but is a raw value; %llu is used",
+				signal->name, (unsigned long long)signal->initial);
 		ldf_read_use(parser, USE_SIGNAL_PUBLISHER, signal);
+	}
 	if (ldf_accept(parser, ','))
 		ldf_read_uses(parser, USE_SUBSCRIBER, signal);
 	else
@@ -77,11 +83,10 @@ void ldf_read_signal(struct ldf_parser *parser, void *owner UNUSED)
 		APPEND(parser, parser->ldf->signals, parser->ldf->signal_count, signal);
 }
 
-static const char *read_optional_text(struct ldf_parser *parser)
+/* Whether the text that may end a value comes next. */
+static bool has_text(struct ldf_parser *parser)
 {
-	if (!ldf_accept(parser, ',') || parser->token.kind == ';')
-		return "";
-	return ldf_read_text(parser, "a text");
+	return ldf_accept(parser, ',') && parser->token.kind != ';';
 }
 
 static struct ldf_number read_argument(struct ldf_parser *parser, const char *what)
@@ -94,8 +99,9 @@ static void read_label(struct ldf_parser *parser, struct ldf_encoding *encoding)
 {
 	unsigned int line = parser->line;
 	struct ldf_number raw = read_argument(parser, "a raw value");
-	struct ldf_label label = { .raw = raw.magnitude, .text = read_optional_text(parser) };
+	struct ldf_label label = { .raw = raw.magnitude };
 
+	label.text = has_text(parser) ? ldf_read_text(parser, "a text") : "";
 	if (!ldf_number_within(&raw, UINT64_MAX))
 		ldf_warn(parser, line, "%g is no raw value; the label is left out", raw.value);
 	else if (*label.text)
@@ -105,13 +111,21 @@ static void read_label(struct ldf_parser *parser, struct ldf_encoding *encoding)
 static void read_range(struct ldf_parser *parser, struct ldf_encoding *encoding)
 {
 	unsigned int line = parser->line;
-	struct ldf_range range;
+	struct ldf_range range = { .unit = "" };
+	bool shifted = false;
 
 	range.min = ceil(read_argument(parser, "a minimum").value);
 	range.max = floor(read_argument(parser, "a maximum").value);
 	range.scale = read_argument(parser, "a scale").value;
 	range.offset = read_argument(parser, "an offset").value;
-	range.unit = read_optional_text(parser);
+	if (has_text(parser)) {
+		shifted = ldf_sees_number(parser);
+		range.unit = ldf_read_text(parser, "a text");
+	}
+	/* Without an offset, "0,5" leaves the count of numbers right, and a scale of 0. */
+	if (shifted || (parser->comma_count == 1 && !range.scale && range.min < range.max))
+		ldf_warn_of_comma(parser, "this is read as scale %g, offset %g and unit \"%.40s\"",
+				  range.scale, range.offset, range.unit);
 	if (range.min > range.max)
 		ldf_warn(parser, line, "the minimum is above the maximum; the range is left out");
 	else if (!isfinite(fabs(range.scale) * 0x1p64 + fabs(range.offset)))
@@ -144,7 +158,7 @@ static void read_value(struct ldf_parser *parser, void *owner)
 		ldf_skip_item(parser, starts_value);
 		return;
 	}
-	ldf_expect(parser, ';');
+	ldf_end_fractions(parser);
 }
 
 void ldf_read_encoding(struct ldf_parser *parser, void *owner UNUSED)

@@ -1,7 +1,13 @@
 lin = declare_dependency(
   link_with: static_library(
     'lin',
+    'configure.c',
+    'lookup.c',
+    'notes.c',
+    'role.c',
     'service.c',
+    'table.c',
+    'timing.c',
     'transport.c',
     dependencies: [ldf, pcanlin],
   ),

@@ -3,11 +3,10 @@
 #include <errno.h>
 #include <string.h>
 
-#define NEGATIVE	       0x7F
-#define NEGATIVE_SIZE	       3 /* that byte, the service and the code */
-#define CONDITIONAL_CHANGE_NAD 0xB3
-#define NEW_NAD_BYTE	       5
-#define SUPPRESS_POSITIVE      0x80
+#define NEGATIVE	  0x7F
+#define NEGATIVE_SIZE	  3 /* that byte, the service and the code */
+#define NEW_NAD_BYTE	  5
+#define SUPPRESS_POSITIVE 0x80
 
 /* The services of UDS whose second byte is a sub-function, and so may hold SUPPRESS_POSITIVE */
 static const uint8_t with_sub_function[] = { 0x10, 0x11, 0x19, 0x27, 0x28, 0x29, 0x2C,
@@ -61,8 +60,8 @@ bool service_may_respond(const struct transport_message *request, uint8_t nad)
 {
 	if (request->nad == NAD_WILDCARD || request->nad == nad)
 		return true;
-	return request->bytes[0] == CONDITIONAL_CHANGE_NAD && request->length > NEW_NAD_BYTE &&
-	       request->bytes[NEW_NAD_BYTE] == nad;
+	return request->bytes[0] == SERVICE_CONDITIONAL_CHANGE_NAD &&
+	       request->length > NEW_NAD_BYTE && request->bytes[NEW_NAD_BYTE] == nad;
 }
 
 bool service_is_quiet(const struct transport_message *request)

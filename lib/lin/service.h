@@ -3,9 +3,18 @@
 
 #include "lin/transport.h"
 
-#define SERVICE_READ_BY_IDENTIFIER 0xB2
-#define SERVICE_POSITIVE	   0x40 /* is added to the request's first byte */
-#define SERVICE_PENDING		   0x78 /* the negative response that asks for more time */
+enum service {
+	SERVICE_ASSIGN_NAD = 0xB0,
+	SERVICE_ASSIGN_FRAME_ID = 0xB1,
+	SERVICE_READ_BY_IDENTIFIER = 0xB2,
+	SERVICE_CONDITIONAL_CHANGE_NAD = 0xB3,
+	SERVICE_DATA_DUMP = 0xB4,
+	SERVICE_SAVE_CONFIGURATION = 0xB6,
+	SERVICE_ASSIGN_FRAME_ID_RANGE = 0xB7,
+};
+
+#define SERVICE_POSITIVE 0x40 /* is added to the request's first byte */
+#define SERVICE_PENDING	 0x78 /* the negative response that asks for more time */
 
 /* Whether the response to the request may come from this NAD. */
 bool service_may_respond(const struct transport_message *request, uint8_t nad);

@@ -9,7 +9,6 @@ ctl_sources += files(
   'reading.c',
   'role.c',
   'scan.c',
-  'schedule.c',
   'transfer.c',
   'verbs.c',
   'watch.c',

@@ -8,6 +8,7 @@
 #include "ctl/lin/master.h"
 #include "ctl/lin/reading.h"
 #include "ldf/value.h"
+#include "lin/lookup.h"
 
 struct assignment {
 	const struct ldf_signal *signal;
@@ -28,16 +29,15 @@ static int parse_assignment(struct edit *edit, int index)
 	struct assignment *assignment = &edit->assignments[index];
 	char *name = edit->call->words[index], *value = strchr(name, '=');
 	struct ldf_message error;
-	ssize_t found;
+	struct why why;
 
 	if (!value)
 		return cli_usage(cli, "give NAME=VALUE, with quotes around any spaces, not '%.64s'",
 				 name);
 	*value++ = '\0';
-	found = description_find(cli, edit->path, edit->ldf, DESCRIPTION_SIGNALS, text_trim(name));
-	if (found < 0)
-		return CLI_FAILED;
-	assignment->signal = edit->ldf->signals[found];
+	assignment->signal = lookup_signal(edit->ldf, text_trim(name), &why);
+	if (!assignment->signal)
+		return cli_fail(cli, "name", "%s %s", edit->path, why.text);
 	for (int i = 0; i < index; i++)
 		if (edit->assignments[i].signal == assignment->signal)
 			return cli_usage(cli, "%s is given twice", assignment->signal->name);
