@@ -1,64 +1,179 @@
+/*
+ * LIN frames are paced to fractions of a millisecond. libevent's usual clock ticks in 4, and its
+ * precise one sets a timerfd in every turn of the loop, which is once for each frame. So all timers
+ * share a timerfd of their own, which is set only when the earliest of them changes.
+ */
 #include "timer.h"
 
-static void on_timeout(evutil_socket_t fd, short what, void *data)
-{
-	struct timer *timer = data;
+#include <stdlib.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
 
-	timer->expired(timer);
+#define NEVER INT64_MAX
+
+/* A time-out that each frame puts off is left this much too early before the kernel is told. */
+#define SLACK MS(30)
+
+struct timers {
+	struct event event;
+	struct list running; /* the earliest first */
+	int64_t set_for;
+	int64_t expiring_at; /* the time of the turn whose callbacks are running, or 0 */
+};
+
+static struct timer *earliest(const struct timers *timers)
+{
+	return list_first(&timers->running, struct timer, link);
+}
+
+/* Setting a timerfd also takes back an expiry, so it is never read. */
+static void set_timerfd(struct timers *timers, int64_t due)
+{
+	struct itimerspec time = { 0 };
+
+	if (due != NEVER)
+		time.it_value = (struct timespec){ due / SECONDS(1), due % SECONDS(1) * 1000 };
+	timerfd_settime(event_get_fd(&timers->event), TFD_TIMER_ABSTIME, &time, NULL);
+	timers->set_for = due;
+}
+
+static void follow_earliest(struct timers *timers, int64_t slack)
+{
+	int64_t due = earliest(timers) ? earliest(timers)->due : NEVER;
+
+	/* Otherwise on_due() is running or about to, and sets it when it ends. */
+	if (!timers->expiring_at && due && (due < timers->set_for || due - timers->set_for > slack))
+		set_timerfd(timers, due);
+}
+
+static void take_out(struct timer *timer)
+{
+	if (timer->running)
+		list_remove(&timer->link);
+	timer->running = false;
+}
+
+static void put_in(struct timer *timer, int64_t due)
+{
+	struct list *place = &timer->timers->running;
+
+	take_out(timer);
+	list_for_each(other, &timer->timers->running, struct timer, link) {
+		if (other->due > due) {
+			place = &other->link;
+			break;
+		}
+	}
+	list_insert_before(place, &timer->link);
+	timer->due = due;
+	timer->running = true;
+}
+
+static void on_due(evutil_socket_t fd, short what, void *data)
+{
+	struct timers *timers = data;
+	struct timer *timer;
+
+	timers->expiring_at = monotonic_us();
+	while ((timer = earliest(timers)) && timer->due <= timers->expiring_at) {
+		take_out(timer);
+		timer->expired(timer);
+	}
+	if (timers->set_for <= timers->expiring_at)
+		set_timerfd(timers, timer ? timer->due : NEVER);
+	timers->expiring_at = 0;
+	follow_earliest(timers, SLACK);
+}
+
+static int find_event(const struct event_base *base, const struct event *event, void *found)
+{
+	if (event_get_callback(event) != on_due)
+		return 0;
+	*(void **)found = event_get_callback_arg(event);
+	return 1;
+}
+
+static struct timers *timers_of(struct event_base *base)
+{
+	void *timers = NULL;
+
+	event_base_foreach_event(base, find_event, &timers);
+	return timers;
 }
 
 void timer_init(struct timer *timer, struct event_base *base, void (*expired)(struct timer *timer))
 {
-	timer->expired = expired;
-	evtimer_assign(&timer->event, base, on_timeout, timer);
-}
-
-void timer_start(struct timer *timer, int64_t delay)
-{
-	struct timeval interval = { 0 };
-
-	if (delay > 0)
-		interval = (struct timeval){ delay / SECONDS(1), delay % SECONDS(1) };
-	evtimer_add(&timer->event, &interval);
-}
-
-void timer_expire(struct timer *timer)
-{
-	event_active(&timer->event, EV_TIMEOUT, 0);
-}
-
-void timer_stop(struct timer *timer)
-{
-	evtimer_del(&timer->event);
-}
-
-bool timer_is_running(const struct timer *timer)
-{
-	return evtimer_pending(&timer->event, NULL);
+	*timer = (struct timer){ .timers = timers_of(base), .expired = expired };
 }
 
 void timer_start_at(struct timer *timer, int64_t due)
 {
-	timer_start(timer, due - monotonic_us());
+	put_in(timer, MAX(due, timer->timers->expiring_at + 1));
+	follow_earliest(timer->timers, SLACK);
 }
 
-/* LIN frames are paced to fractions of a millisecond, and libevent's usual clock ticks in 4. */
-struct event_base *loop_new(void)
+void timer_start(struct timer *timer, int64_t delay)
+{
+	timer_start_at(timer, monotonic_us() + MAX(delay, 0));
+}
+
+void timer_expire(struct timer *timer)
+{
+	put_in(timer, 0);
+	if (!timer->timers->expiring_at)
+		event_active(&timer->timers->event, EV_READ, 0);
+}
+
+void timer_stop(struct timer *timer)
+{
+	if (!timer->running)
+		return;
+	take_out(timer);
+	follow_earliest(timer->timers, 0);
+}
+
+static struct event_base *new_base(void)
 {
 	struct event_config *config = event_config_new();
 	struct event_base *base = NULL;
 
 	if (config) {
-		event_config_set_flag(config, EVENT_BASE_FLAG_PRECISE_TIMER |
-						      EVENT_BASE_FLAG_NOLOCK |
-						      EVENT_BASE_FLAG_NO_CACHE_TIME);
+		event_config_set_flag(config,
+				      EVENT_BASE_FLAG_NOLOCK | EVENT_BASE_FLAG_NO_CACHE_TIME);
 		base = event_base_new_with_config(config);
 		event_config_free(config);
 	}
 	return base;
 }
 
+struct event_base *loop_new(void)
+{
+	int fd = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK | TFD_CLOEXEC);
+	struct timers *timers = malloc(sizeof(*timers));
+	struct event_base *base = new_base();
+
+	if (fd < 0 || !timers || !base)
+		goto fail;
+	*timers = (struct timers){ .set_for = NEVER };
+	list_init(&timers->running);
+	event_assign(&timers->event, base, fd, EV_READ | EV_PERSIST, on_due, timers);
+	if (!event_add(&timers->event, NULL))
+		return base;
+fail:
+	if (base)
+		event_base_free(base);
+	free(timers);
+	if (fd >= 0)
+		close(fd);
+	return NULL;
+}
+
 void loop_free(struct event_base *base)
 {
+	struct timers *timers = timers_of(base);
+
+	event_del(&timers->event);
+	close(event_get_fd(&timers->event));
 	event_base_free(base);
+	free(timers);
 }

@@ -1,4 +1,4 @@
-/* Time, in microseconds of the monotonic clock, and one-shot timers on the event loop. */
+/* The event loop, and one-shot timers on it. Times are in microseconds of the monotonic clock. */
 #pragma once
 
 #include <event2/event.h>
@@ -7,13 +7,17 @@
 #include <stdint.h>
 
 #include "clock/monotonic.h"
+#include "pcanlin/list.h"
 
 #define MS(n)	   (INT64_C(1000) * (n))
 #define SECONDS(n) (MS(1000) * (n))
 
 /* Lives inside its owner, which the callback finds with container_of(). */
 struct timer {
-	struct event event;
+	struct timers *timers;
+	struct list link;
+	int64_t due;
+	bool running;
 	void (*expired)(struct timer *timer);
 };
 
@@ -21,9 +25,10 @@ struct timer {
 struct event_base *loop_new(void);
 void loop_free(struct event_base *base);
 
+/* base comes from loop_new(). A running timer must be stopped before its memory goes. */
 void timer_init(struct timer *timer, struct event_base *base, void (*expired)(struct timer *timer));
 
-/* Starts the timer, or moves it. A delay of 0 or less means the loop's next turn. */
+/* Both start the timer, or move it. A time that has passed means the loop's next turn. */
 void timer_start(struct timer *timer, int64_t delay);
 void timer_start_at(struct timer *timer, int64_t due);
 
@@ -31,4 +36,8 @@ void timer_start_at(struct timer *timer, int64_t due);
 void timer_expire(struct timer *timer);
 
 void timer_stop(struct timer *timer);
-bool timer_is_running(const struct timer *timer);
+
+static inline bool timer_is_running(const struct timer *timer)
+{
+	return timer->running;
+}
