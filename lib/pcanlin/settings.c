@@ -129,6 +129,24 @@ static bool needs_extended(const struct settings *settings, struct key id)
 	       settings_get(settings, id) > PCANLIN_CAN_STANDARD_ID_MAX;
 }
 
+/* A flag that somebody has named stays, since small IDs can be extended too. */
+static void match_id_and_flag(struct settings *settings, const struct settings *changes,
+			      struct key id, struct key extended)
+{
+	uint64_t reg = BIT(key_reg(id));
+
+	if (settings_has(changes, extended)) {
+		settings->widened = (settings->widened & ~reg) | (changes->widened & reg);
+	} else if (needs_extended(changes, id)) {
+		if (!has_value(settings, extended, true))
+			settings->widened |= reg;
+		settings_put(settings, extended, true);
+	} else if (settings_has(changes, id) && settings->widened & reg) {
+		settings->widened &= ~reg;
+		settings_put(settings, extended, false);
+	}
+}
+
 void settings_merge(struct settings *settings, const struct settings *changes)
 {
 	for_each_key(key)
@@ -140,9 +158,7 @@ void settings_merge(struct settings *settings, const struct settings *changes)
 	for (uint8_t id = 0; id < LIN_IDS; id++)
 		match_length_and_data(settings, changes, id);
 	for (size_t i = 0; i < ARRAY_SIZE(can_ids); i++)
-		if (needs_extended(changes, can_ids[i].id) &&
-		    !settings_has(changes, can_ids[i].extended))
-			settings_put(settings, can_ids[i].extended, true);
+		match_id_and_flag(settings, changes, can_ids[i].id, can_ids[i].extended);
 	if (has_value(changes, KEY(LIN_SCHEDULE), 0) && !settings_has(changes, KEY(LIN_MASTER)))
 		settings_put(settings, KEY(LIN_MASTER), false);
 }

@@ -28,6 +28,7 @@ struct settings {
 	struct slot schedule[SCHEDULE_MAX];
 	struct frame_data data[LIN_IDS];
 	char text[BRIDGE_TEXT_COUNT][BRIDGE_TEXT_SIZE];
+	uint64_t widened; /* BIT(enum reg) where the CAN ID is extended just because it was large */
 };
 
 bool settings_has(const struct settings *settings, struct key key);
@@ -49,7 +50,8 @@ void settings_copy(struct settings *to, const struct settings *from, struct key 
 
 /*
  * Lays changes over settings, and brings along what follows from them: data sets a length that is
- * named, a length cuts or pads data, a large CAN ID is extended, and an empty schedule stops.
+ * named, a length cuts or pads data, a large CAN ID is extended until a small one
+ * replaces it, and an empty schedule stops.
  */
 void settings_merge(struct settings *settings, const struct settings *changes);
 

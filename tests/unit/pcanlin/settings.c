@@ -65,6 +65,31 @@ START_TEST(changes_bring_along_what_follows_from_them)
 }
 END_TEST
 
+static const struct {
+	const char *before, *large, *small, *after;
+} id_changes[] = {
+	{ "", "can.id-offset=0x3000", "can.id-offset=0x300",
+	  "can.id-offset=0x300; can.id-offset-extended=off" },
+	{ "lin.activation-extended=off", "lin.activation-id=0x800", "lin.activation-id=0x123",
+	  "lin.activation-id=0x123; lin.activation-extended=off" },
+	{ "can.id-offset-extended=on", "can.id-offset=0x3000", "can.id-offset=0x300",
+	  "can.id-offset=0x300; can.id-offset-extended=on" },
+	{ "", "can.id-offset=0x3000; can.id-offset-extended=on", "can.id-offset=0x300",
+	  "can.id-offset=0x300; can.id-offset-extended=on" },
+};
+
+START_TEST(a_small_id_takes_back_only_what_a_large_one_brought_along)
+{
+	struct settings settings = settings_of(id_changes[_i].before);
+	struct settings large = settings_of(id_changes[_i].large);
+	struct settings small = settings_of(id_changes[_i].small);
+
+	settings_merge(&settings, &large);
+	settings_merge(&settings, &small);
+	assert_text(settings_text(&settings), id_changes[_i].after);
+}
+END_TEST
+
 START_TEST(a_contradiction_is_named_with_one_of_its_keys)
 {
 	struct settings settings = settings_of(checks[_i].settings);
@@ -118,6 +143,8 @@ END_TEST
 
 void unit_add_tests(TCase *tests)
 {
+	tcase_add_loop_test(tests, a_small_id_takes_back_only_what_a_large_one_brought_along, 0,
+			    ARRAY_SIZE(id_changes));
 	add_table_test(tests, changes_bring_along_what_follows_from_them, merges);
 	add_table_test(tests, a_contradiction_is_named_with_one_of_its_keys, checks);
 	add_table_test(tests, settings_differ_until_the_key_is_copied, differences);
