@@ -73,6 +73,7 @@ enum value_type {
 	VALUE_BOOL,
 	VALUE_CHOICE, /* one of words[], by its index */
 	VALUE_NUMBER,
+	VALUE_MILLISECONDS,
 	VALUE_HEX,
 	VALUE_RATE,
 	VALUE_BAUD,
@@ -81,6 +82,7 @@ enum value_type {
 	VALUE_SCHEDULE,
 	VALUE_DATA,
 	VALUE_PATH,
+	VALUE_NAMES,
 	VALUE_INTERFACE,
 };
 
