@@ -1,0 +1,3 @@
+unit_tests += {
+  'pcapng': [files('pcapng.c'), pcapng],
+}
