@@ -14,10 +14,9 @@
 #define EXTENDED_FLAG 0x80000000
 #define NOBODY	      "Vector__XXX"
 #define SELECTOR_BITS 8 /* the protected ID, with which an event-triggered frame starts */
-* /
 
-	/* The parts of the file. A frame adds to all of them, so they grow side by side. */
-	enum section {
+/* The parts of the file. A frame adds to all of them, so they grow side by side. */
+enum section {
 	SECTION_NODES,
 	SECTION_FRAMES,
 	SECTION_ATTRIBUTES,
