@@ -72,6 +72,21 @@ static void write_request(struct link *link, const struct request *request,
 	trace(link, PCANLIN_TO_MODULE, &item, NULL);
 }
 
+void link_write_raw(struct link *link, const uint8_t *bytes, size_t size)
+{
+	write_bytes(link, bytes, size, monotonic_us());
+	while (size) {
+		struct pcanlin_item item = { .bytes = bytes };
+		int length = pcanlin_decode(PCANLIN_TO_MODULE, bytes, size, &item.frame);
+
+		item.damaged = length < 0;
+		item.size = item.damaged ? size : (size_t)length;
+		trace(link, PCANLIN_TO_MODULE, &item, NULL);
+		bytes += item.size;
+		size -= item.size;
+	}
+}
+
 void link_send_filler(struct link *link)
 {
 	uint8_t filler[PCANLIN_FRAME_MAX - 1];
@@ -386,6 +401,8 @@ static void on_received(struct tty *tty, const uint8_t *bytes, size_t size)
 {
 	struct link *link = container_of(tty, struct link, tty);
 
+	if (link->tap)
+		link->tap(link, bytes, size);
 	link->bytes[PCANLIN_TO_HOST] += size;
 	pcanlin_decoder_push(link->decoder, bytes, size);
 	decode(link, PCANLIN_BUSY);

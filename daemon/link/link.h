@@ -59,6 +59,8 @@ struct reservation {
 struct link {
 	const struct link_ops *ops;
 	struct link_tracer *tracer;
+	/* If set, it sees the bytes as they are read, ahead of the decoder. */
+	void (*tap)(struct link *link, const uint8_t *bytes, size_t size);
 	struct tty tty;
 
 	struct pcanlin_decoder *decoder;
@@ -114,6 +116,9 @@ void link_pump(struct link *link);
  */
 void link_reserve(struct link *link, struct link_source *source, int64_t free_by,
 		  unsigned int numbers);
+
+/* Writes bytes as they are, while nothing is in flight. Any answer will be a stray reply. */
+void link_write_raw(struct link *link, const uint8_t *bytes, size_t size);
 
 /* Sends enough filler to end any partial command that the module may be waiting to finish. */
 void link_send_filler(struct link *link);
