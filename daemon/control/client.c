@@ -8,8 +8,6 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "control/verbs.h"
-
 /* Before the others, and the frames, have their turn */
 #define REQUESTS_PER_TURN 8
 
@@ -17,7 +15,7 @@
 #define OVERFLOW_LINE	    "ERR limit more than 256 KiB of output were left unread\n"
 #define OUTPUT_CAPACITY_MAX (CLIENT_BACKLOG_MAX + sizeof(OVERFLOW_LINE))
 
-static size_t backlog(const struct client *client)
+size_t client_backlog(const struct client *client)
 {
 	return client->output_end - client->output_start;
 }
@@ -26,16 +24,16 @@ static void flush(struct client *client)
 {
 	ssize_t sent;
 
-	if (!backlog(client))
+	if (!client_backlog(client))
 		return;
-	sent = send(client->fd, client->output + client->output_start, backlog(client),
+	sent = send(client->fd, client->output + client->output_start, client_backlog(client),
 		    MSG_NOSIGNAL);
 	if (sent > 0)
 		client->output_start += sent;
 	else if (errno != EAGAIN && errno != EINTR)
 		client->gone = true;
 
-	if (client->gone || !backlog(client))
+	if (client->gone || !client_backlog(client))
 		client->output_start = client->output_end = 0;
 	else
 		event_add(&client->writable, NULL);
@@ -43,8 +41,8 @@ static void flush(struct client *client)
 
 static bool make_space(struct client *client, size_t size)
 {
-	size_t capacity =
-		MIN(MAX(2 * (backlog(client) + size), OUTPUT_CAPACITY_MIN), OUTPUT_CAPACITY_MAX);
+	size_t capacity = MIN(MAX(2 * (client_backlog(client) + size), OUTPUT_CAPACITY_MIN),
+			      OUTPUT_CAPACITY_MAX);
 
 	if (client->output_end + size <= client->output_capacity)
 		return true;
@@ -56,8 +54,8 @@ static bool make_space(struct client *client, size_t size)
 		client->output = larger;
 		client->output_capacity = capacity;
 	}
-	memmove(client->output, client->output + client->output_start, backlog(client));
-	client->output_end = backlog(client);
+	memmove(client->output, client->output + client->output_start, client_backlog(client));
+	client->output_end = client_backlog(client);
 	client->output_start = 0;
 	return true;
 }
@@ -66,7 +64,7 @@ static void put(struct client *client, const char *text, size_t size)
 {
 	if (client->gone || client->overflowed)
 		return;
-	if (backlog(client) + size > CLIENT_BACKLOG_MAX) {
+	if (client_backlog(client) + size > CLIENT_BACKLOG_MAX) {
 		fault_log(&client->control->backlog_fault,
 			  "dropping a client that does not read its output");
 		client->overflowed = true;
@@ -169,7 +167,7 @@ static void run_request(struct client *client, char *line, size_t length)
 		client_error(client, "usage", "a request must be UTF-8 without control characters");
 	} else if (*verb) {
 		client->busy = true;
-		verbs_run(client, verb, rest);
+		client->control->ops->run(client, verb, rest);
 	}
 }
 
@@ -200,7 +198,7 @@ static bool take_line(struct client *client)
 
 static bool is_finished(const struct client *client)
 {
-	if (client->busy || backlog(client))
+	if (client->busy || client_backlog(client))
 		return false;
 	if (client->overflowed)
 		return true;
@@ -222,7 +220,7 @@ static void serve(struct client *client)
 	int requests = 0;
 
 	/* Its requests would go out whenever the lock comes free, with nobody left to mean them. */
-	if (client->gone && lock_is_awaited(client)) {
+	if (client->gone && client->control->ops->awaits_another(client)) {
 		client_free(client);
 		return;
 	}
@@ -297,6 +295,7 @@ int client_new(struct control *control, int fd)
 	event_assign(&client->writable, control->base, fd, EV_WRITE, on_ready, client);
 	event_add(&client->readable, NULL);
 	TAILQ_INSERT_TAIL(&control->clients, client, siblings);
+	list_append(&control->client_list, &client->sibling);
 	control->client_count++;
 	return 0;
 }
@@ -304,14 +303,14 @@ int client_new(struct control *control, int fd)
 void client_free(struct client *client)
 {
 	struct control *control = client->control;
-	const struct client *other;
 
-	lock_release(client);
+	control->ops->leaves(client);
 	flush(client);
 	TAILQ_REMOVE(&control->clients, client, siblings);
+	list_remove(&client->sibling);
 	control->client_count--;
 	control->streams = 0;
-	TAILQ_FOREACH(other, &control->clients, siblings)
+	list_for_each(other, &control->client_list, struct client, sibling)
 		control->streams |= other->streams;
 
 	timer_stop(&client->turn);

@@ -6,7 +6,10 @@
  */
 #pragma once
 
-#include "control/control.h"
+#include <sys/queue.h>
+
+#include "bridge.h"
+#include "pcanlin/list.h"
 
 #define CLIENT_BACKLOG_MAX (256 * 1024)
 
@@ -14,11 +17,48 @@ enum stream {
 	STREAM_CAN = 1,
 	STREAM_LIN = 2,
 	STREAM_TRACE = 4,
+	STREAM_CAN_EVENTS = 8,
+	STREAM_LIN_EVENTS = 16,
+};
+
+struct client;
+struct lin_client;
+
+/* What a connection needs from the verbs */
+struct client_ops {
+	void (*run)(struct client *client, char *verb, char *rest);
+	/* Whether its request waits for another client, and so can simply be dropped */
+	bool (*awaits_another)(const struct client *client);
+	/* It is about to be freed, and must give up whatever it holds. */
+	void (*leaves)(struct client *client);
+};
+
+/* What all connections share */
+struct control {
+	struct bridge *bridge;
+	struct event_base *base;
+	const struct client_ops *ops;
+	struct event acceptable;
+	struct timer accept_timer;
+	struct fault accept_fault, backlog_fault;
+
+	TAILQ_HEAD(, client) clients;
+	TAILQ_HEAD(, client) lock_queue;
+	struct list client_list;
+	size_t client_count;
+	struct list lock_list; /* the first holds the LIN lock */
+
+	struct bus_observer observer;
+	struct link_tracer tracer;
+	unsigned int streams; /* that any client wants */
+	struct timer flush_timer;
+	int64_t flushed_at;
 };
 
 struct client {
 	struct control *control;
 	TAILQ_ENTRY(client) siblings, lock_queue;
+	struct list sibling, lock_link;
 	int fd;
 	struct event readable, writable;
 	struct timer turn; /* for requests that wait in the input */
@@ -35,7 +75,9 @@ struct client {
 
 	bool serving, busy;
 	unsigned int streams; /* enum stream */
+	uint64_t missed[2];
 	bool wants_lock;
+	struct lin_client *lin;
 
 	/* For the verbs */
 	struct job job;
@@ -52,6 +94,9 @@ void client_free(struct client *client);
 /* Frees the client if its peer has closed the connection and left nothing to do. */
 void client_reap(struct client *client);
 
+/* The bytes of output that the peer has not taken yet */
+size_t client_backlog(const struct client *client);
+
 void client_value(struct client *client, const char *key, const char *format, ...) PRINTF(3, 4);
 void client_ok(struct client *client);
 void client_error(struct client *client, const char *code, const char *format, ...) PRINTF(3, 4);
@@ -62,3 +107,6 @@ void client_subscribe(struct client *client, unsigned int streams);
 /* Queues a line of a stream, and sends what is queued. */
 void client_stream(struct client *client, const char *line, size_t length);
 void client_flush_stream(struct client *client);
+
+/* Part of control_start(). */
+void streams_start(struct control *control);

@@ -6,7 +6,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "control/client.h"
+#include "control/verbs.h"
 
 /* Out of descriptors, the socket stays readable. */
 #define ACCEPT_PAUSE MS(500)
@@ -14,10 +14,11 @@
 /* Connections that have closed since the loop last looked still count. */
 static bool make_room(struct control *control)
 {
-	struct client *client = TAILQ_FIRST(&control->clients);
+	struct client *client = list_first(&control->client_list, struct client, sibling);
 
 	while (client && control->client_count >= CLIENTS_MAX) {
-		struct client *next = TAILQ_NEXT(client, siblings);
+		struct client *next =
+			list_next(&control->client_list, client, struct client, sibling);
 
 		client_reap(client);
 		client = next;
@@ -62,9 +63,12 @@ void control_start(struct control *control, struct event_base *base, int fd, str
 	*control = (struct control){
 		.bridge = bridge,
 		.base = base,
+		.ops = &verbs_client_ops,
 	};
 	TAILQ_INIT(&control->clients);
 	TAILQ_INIT(&control->lock_queue);
+	list_init(&control->client_list);
+	list_init(&control->lock_list);
 	timer_init(&control->accept_timer, base, on_accept_timer);
 	fault_init(&control->accept_fault, base);
 	fault_init(&control->backlog_fault, base);
@@ -75,10 +79,11 @@ void control_start(struct control *control, struct event_base *base, int fd, str
 
 void control_stop(struct control *control)
 {
-	struct client *client = TAILQ_FIRST(&control->clients);
+	struct client *client = list_first(&control->client_list, struct client, sibling);
 
 	while (client) {
-		struct client *next = TAILQ_NEXT(client, siblings);
+		struct client *next =
+			list_next(&control->client_list, client, struct client, sibling);
 
 		client_free(client);
 		client = next;

@@ -5,29 +5,35 @@
 
 static verb_fn verb_help;
 
-static const struct verb {
-	const char *name;
-	const char *arguments; /* NULL if it takes none */
-	verb_fn *run;
-	const char *help;
-} verbs[] = {
+#pragma weak frame_verbs
+#pragma weak frames_forget_client
+
+static const struct verb general_verbs[] = {
 	{ "help", NULL, verb_help, "list the verbs" },
 	{ "status", NULL, verb_status, "show the state of the link and the buses" },
-	{ "get", "[KEY or PREFIX]", verb_get, "read settings" },
-	{ "set", "KEY VALUE", verb_set, "change a setting" },
-	{ "stage", "KEY VALUE", verb_stage, "hold a setting for commit" },
-	{ "commit", NULL, verb_commit, "apply all that is staged, or nothing" },
-	{ "discard", NULL, verb_discard, "drop what is staged" },
 	{ "counters", "[reset [NAME]]", verb_counters, "show or clear the counters" },
+	{ 0 },
+};
+
+static const struct verb plain_frame_verbs[] = {
 	{ "send", "can|lin FRAME", verb_send, "send a frame, such as 123#0A0B0C" },
 	{ "monitor", "[can|lin]", verb_monitor, "stream frames" },
 	{ "trace", NULL, verb_trace, "stream the serial traffic" },
-	{ "flash", NULL, verb_flash, "store the settings in the module" },
-	{ "reset", NULL, verb_reset, "reboot the module" },
-	{ "defaults", NULL, verb_defaults, "give the module its factory settings" },
-	{ "raw", "HEX", verb_raw, "send a command by its bytes" },
 	{ "lin", "lock|unlock|probe ID", verb_lin, "serve LIN tools" },
+	{ 0 },
 };
+
+static const struct verb *const groups[] = {
+	general_verbs,
+	setting_verbs,
+	frame_verbs,
+	module_verbs,
+};
+
+static const struct verb *group(size_t index)
+{
+	return groups[index] ? groups[index] : plain_frame_verbs;
+}
 
 static const struct {
 	int error;
@@ -39,22 +45,24 @@ static const struct {
 
 static void verb_help(struct client *client, char *rest)
 {
-	for (const struct verb *verb = verbs; verb < verbs + ARRAY_SIZE(verbs); verb++)
-		client_value(client, verb->name, "%s%s%s: %s", verb->name,
-			     verb->arguments ? " " : "", verb->arguments ? verb->arguments : "",
-			     verb->help);
+	for (size_t i = 0; i < ARRAY_SIZE(groups); i++)
+		for (const struct verb *verb = group(i); verb->name; verb++)
+			client_value(client, verb->name, "%s%s%s: %s", verb->name,
+				     verb->arguments ? " " : "",
+				     verb->arguments ? verb->arguments : "", verb->help);
 	client_ok(client);
 }
 
 static const struct verb *find_verb(const char *name)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(verbs); i++)
-		if (!strcasecmp(name, verbs[i].name))
-			return &verbs[i];
+	for (size_t i = 0; i < ARRAY_SIZE(groups); i++)
+		for (const struct verb *verb = group(i); verb->name; verb++)
+			if (!strcasecmp(name, verb->name))
+				return verb;
 	return NULL;
 }
 
-void verbs_run(struct client *client, char *name, char *rest)
+static void run(struct client *client, char *name, char *rest)
 {
 	const struct verb *verb = find_verb(name);
 
@@ -65,6 +73,20 @@ void verbs_run(struct client *client, char *name, char *rest)
 	else
 		verb->run(client, rest);
 }
+
+static void forget(struct client *client)
+{
+	if (frames_forget_client)
+		frames_forget_client(client);
+	else
+		lock_release(client);
+}
+
+const struct client_ops verbs_client_ops = {
+	.run = run,
+	.awaits_another = lock_is_awaited,
+	.leaves = forget,
+};
 
 struct client *verbs_client_if_done(struct job *job)
 {

@@ -5,8 +5,16 @@
 
 typedef void verb_fn(struct client *client, char *rest);
 
+/* A group of verbs is an array of these, ended by one without a name. */
+struct verb {
+	const char *name;
+	const char *arguments; /* NULL if it takes none */
+	verb_fn *run;
+	const char *help;
+};
+
 /* verbs.c */
-void verbs_run(struct client *client, char *name, char *rest);
+extern const struct client_ops verbs_client_ops;
 
 /* Runs a job for the client. Without a done(), the answer is a plain OK or ERR. */
 void verbs_submit(struct client *client, struct job job);
@@ -19,12 +27,14 @@ verb_fn verb_status, verb_counters;
 void reply_warnings(struct client *client, const struct settings *about);
 
 /* verbs_settings.c */
-verb_fn verb_get, verb_set, verb_stage, verb_commit, verb_discard;
+extern const struct verb setting_verbs[];
 
 /* verbs_module.c */
-verb_fn verb_flash, verb_reset, verb_defaults, verb_raw;
+extern const struct verb module_verbs[];
 
 /* verbs_frames.c */
+extern const struct verb frame_verbs[];
+void frames_forget_client(struct client *client);
 verb_fn verb_send, verb_monitor, verb_trace, verb_lin;
 bool lock_is_awaited(const struct client *client);
 void lock_release(struct client *client);

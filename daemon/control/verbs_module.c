@@ -5,17 +5,17 @@
 #include "pcanlin/command.h"
 #include "pcanlin/describe.h"
 
-void verb_flash(struct client *client, char *rest)
+static void verb_flash(struct client *client, char *rest)
 {
 	verbs_submit(client, (struct job){ .kind = JOB_FLASH });
 }
 
-void verb_reset(struct client *client, char *rest)
+static void verb_reset(struct client *client, char *rest)
 {
 	verbs_submit(client, (struct job){ .kind = JOB_RESET });
 }
 
-void verb_defaults(struct client *client, char *rest)
+static void verb_defaults(struct client *client, char *rest)
 {
 	verbs_submit(client, (struct job){ .kind = JOB_DEFAULTS });
 }
@@ -52,7 +52,7 @@ static bool parse_request(const char *text, struct pcanlin_frame *request)
 	return true;
 }
 
-void verb_raw(struct client *client, char *rest)
+static void verb_raw(struct client *client, char *rest)
 {
 	struct job job = { .kind = JOB_RAW, .done = on_raw_done };
 	uint8_t code;
@@ -76,3 +76,11 @@ void verb_raw(struct client *client, char *rest)
 	else
 		verb_defaults(client, rest);
 }
+
+const struct verb module_verbs[] = {
+	{ "flash", NULL, verb_flash, "store the settings in the module" },
+	{ "reset", NULL, verb_reset, "reboot the module" },
+	{ "defaults", NULL, verb_defaults, "give the module its factory settings" },
+	{ "raw", "HEX", verb_raw, "send a command by its bytes" },
+	{ 0 },
+};

@@ -40,7 +40,7 @@ static void on_read(struct job *job)
 		reply_settings(client);
 }
 
-void verb_get(struct client *client, char *rest)
+static void verb_get(struct client *client, char *rest)
 {
 	const char *pattern = text_next_word(&rest);
 	uint64_t registers = 0;
@@ -80,28 +80,38 @@ static bool parse_setting(struct client *client, char *rest, struct settings *se
 		client_error(client, "key", "%s", why.text);
 	else if (value_parse(settings, key, rest, &why))
 		client_error(client, "range", "%s", why.text);
-	else if (key.index < BRIDGE_TEXT_COUNT)
+	else if (key_is_fixed(key))
 		client_error(client, "readonly",
 			     "%s can only be given at the start, in the configuration or with -s",
 			     key_name(key, canonical));
+	else if (key.index < BRIDGE_TEXT_COUNT)
+		client_error(client, "readonly", "%s cannot be set by itself (use %s)",
+			     key_name(key, canonical),
+			     key.index == KEY_BRIDGE_TABLE ? "lin schedule" : "pcanlinctl load");
 	else
 		return true;
 	return false;
 }
 
-void verb_set(struct client *client, char *rest)
+static void verb_set(struct client *client, char *rest)
 {
 	client->changes = (struct settings){ 0 };
 	if (parse_setting(client, rest, &client->changes))
 		verbs_submit(client, (struct job){ .kind = JOB_SET, .changes = &client->changes });
 }
 
-void verb_stage(struct client *client, char *rest)
+static void verb_stage(struct client *client, char *rest)
 {
 	if (parse_setting(client, rest, &client->staged))
 		client_ok(client);
 	else
 		client->stage_failed = true;
+}
+
+static void verb_check(struct client *client, char *rest)
+{
+	reply_warnings(client, &client->staged);
+	client_ok(client);
 }
 
 static void on_committed(struct job *job)
@@ -120,7 +130,7 @@ static void unstage(struct client *client)
 	client->stage_failed = false;
 }
 
-void verb_commit(struct client *client, char *rest)
+static void verb_commit(struct client *client, char *rest)
 {
 	bool failed = client->stage_failed;
 
@@ -135,8 +145,18 @@ void verb_commit(struct client *client, char *rest)
 						   .changes = &client->changes });
 }
 
-void verb_discard(struct client *client, char *rest)
+static void verb_discard(struct client *client, char *rest)
 {
 	unstage(client);
 	client_ok(client);
 }
+
+const struct verb setting_verbs[] = {
+	{ "get", "[KEY or PREFIX]", verb_get, "read settings" },
+	{ "set", "KEY VALUE", verb_set, "change a setting" },
+	{ "stage", "KEY VALUE", verb_stage, "hold a setting for commit" },
+	{ "check", NULL, verb_check, "show the warnings that commit would give" },
+	{ "commit", NULL, verb_commit, "apply all that is staged, or nothing" },
+	{ "discard", NULL, verb_discard, "drop what is staged" },
+	{ 0 },
+};

@@ -138,3 +138,48 @@ static inline uint32_t module_get(const struct module *module, struct key key)
 {
 	return settings_get(&module->picture.known, key);
 }
+
+/* Whether that is known: firmware may lack a setting, and most frame data cannot be read. */
+static inline bool module_knows(const struct module *module, struct key key)
+{
+	return settings_has(&module->picture.known, key);
+}
+
+/* The configuration with every change that was accepted since. It names every bridge key. */
+static inline const struct settings *module_wanted(const struct module *module)
+{
+	return &module->wanted;
+}
+
+/* Whether a frame's length was set by its key, so that no frame may change it. */
+static inline bool module_length_is_pinned(const struct module *module, uint8_t id)
+{
+	return module->pinned & BIT(id);
+}
+
+static inline bool module_has_borrowed(const struct module *module)
+{
+	return !settings_is_empty(&module->lent);
+}
+
+/* Why the module refused a wanted setting. Empty if it took them all. */
+static inline const char *module_refusal(const struct module *module)
+{
+	return module->refusal.text;
+}
+
+/* Whether bridge.baud was tried in vain, so that the line stays at the rate that works. */
+static inline bool module_baud_failed(const struct module *module)
+{
+	return module->search.failed_raises >= FAILED_RAISES_MAX;
+}
+
+static inline const char *module_hardware(const struct module *module)
+{
+	return module->hardware;
+}
+
+static inline const char *module_firmware(const struct module *module)
+{
+	return module->firmware;
+}
