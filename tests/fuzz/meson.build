@@ -9,6 +9,7 @@ subdir('profile')
 subdir('ldf')
 subdir('cantalk')
 subdir('unitpkt')
+subdir('pcapng')
 
 foreach name, parts : fuzz_targets
   executable('fuzz-' + name, parts[0], dependencies: parts[1], link_args: '-fsanitize=fuzzer')

@@ -8,6 +8,7 @@ subdir('ldf')
 subdir('lin')
 subdir('cantalk')
 subdir('unitpkt')
+subdir('pcapng')
 subdir('daemon')
 subdir('tools')
 

@@ -5,11 +5,12 @@ subdir('settings')
 subdir('traffic')
 subdir('serial')
 subdir('lin')
+subdir('selftest')
 
 executable(
   'pcanlinctl',
   ctl_sources,
-  dependencies: [candump, common, ldf, lin, pcanlin, port, profile],
+  dependencies: [candump, common, dbc, ldf, lin, pcanlin, pcapng, port, profile],
   install: true,
 )
 
