@@ -87,13 +87,18 @@ static bool decode_physical(const struct ldf_signal *signal, struct ldf_value *v
 	return false;
 }
 
-/* Two digits to a byte. An array needs no help: its hex bytes are its digits. */
-static bool decode_bcd(struct ldf_value *value)
+/* Two digits to a byte. In an array the first byte has the first digits. */
+static uint64_t bcd_digits(const struct ldf_value *value, bool array)
 {
-	uint64_t number = 0;
+	return array ? __builtin_bswap64(value->raw) >> (64 - 8 * value->byte_count) : value->raw;
+}
+
+static bool decode_bcd(const struct ldf_signal *signal, struct ldf_value *value)
+{
+	uint64_t digits = bcd_digits(value, signal->array), number = 0;
 
 	for (int shift = 60; shift >= 0; shift -= 4) {
-		unsigned int digit = value->raw >> shift & 0xF;
+		unsigned int digit = digits >> shift & 0xF;
 
 		if (digit > 9)
 			return false;
@@ -131,11 +136,14 @@ struct ldf_value ldf_value_decode(const struct ldf_signal *signal, uint64_t raw)
 		return value;
 	if (decode_label(encoding, &value))
 		value.kind = LDF_VALUE_LABEL;
-	else if (decode_physical(signal, &value) ||
-		 (encoding->bcd && !signal->array && decode_bcd(&value)))
+	else if (decode_physical(signal, &value))
 		value.kind = LDF_VALUE_PHYSICAL;
+	else if (encoding->bcd && decode_bcd(signal, &value))
+		value.kind = signal->array ? LDF_VALUE_BCD : LDF_VALUE_PHYSICAL;
 	else if (encoding->ascii && is_ascii(&value))
 		value.kind = LDF_VALUE_ASCII;
+	else if (encoding->range_count || (encoding->bcd && !signal->array))
+		value.kind = LDF_VALUE_OUT_OF_RANGE;
 	return value;
 }
 
@@ -154,9 +162,15 @@ char *ldf_value_format(char *out, size_t size, const struct ldf_value *value)
 	case LDF_VALUE_LABEL:
 		ldf_message_add(&line, "%s", value->label);
 		break;
+	case LDF_VALUE_OUT_OF_RANGE:
+		ldf_message_add(&line, "raw %" PRIu64 " (out of range)", value->raw);
+		break;
 	case LDF_VALUE_BYTES:
+	case LDF_VALUE_BCD:
 		for (size_t i = 0; i < value->byte_count; i++)
 			ldf_message_add(&line, "%s%02X", i ? " " : "", value->bytes[i]);
+		if (value->kind == LDF_VALUE_BCD)
+			ldf_message_add(&line, " (BCD %" PRIX64 ")", bcd_digits(value, true));
 		break;
 	case LDF_VALUE_ASCII:
 		ldf_message_add(&line, "\"%s\"", (const char *)value->bytes);

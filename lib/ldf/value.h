@@ -11,8 +11,10 @@ enum ldf_value_kind {
 	LDF_VALUE_RAW,	    /* a scalar that no encoding covers */
 	LDF_VALUE_PHYSICAL, /* number and unit */
 	LDF_VALUE_LABEL,
-	LDF_VALUE_BYTES, /* an array that no encoding covers */
-	LDF_VALUE_ASCII, /* bytes holds a printable string */
+	LDF_VALUE_BYTES,	/* an array that no encoding covers */
+	LDF_VALUE_ASCII,	/* bytes holds a printable string */
+	LDF_VALUE_BCD,		/* an array, whose digits give the number */
+	LDF_VALUE_OUT_OF_RANGE, /* no range holds it, or it is no BCD: it has only its raw value */
 };
 
 struct ldf_value {
@@ -39,13 +41,17 @@ uint64_t ldf_signal_max(const struct ldf_signal *signal);
 
 struct ldf_value ldf_value_decode(const struct ldf_signal *signal, uint64_t raw);
 
-/* Writes "21.5 degC", "on", "17", "01 02 03" or "\"AB\"", cut to fit, and returns out. */
+/*
+ * Writes "21.5 degC", "on", "17", "01 02 03", "\"AB\"", "26 01 (BCD 2601)" or
+ * "raw 201 (out of range)", cut to fit, and returns out.
+ */
 char *ldf_value_format(char *out, size_t size, const struct ldf_value *value);
 
 /*
  * Reads a label; a physical value with or without its unit, rounded to the nearest step; a raw
  * value as "0x1F" or "raw:31", or as "31" if the signal has no physical range; an array as hex
- * bytes or "{1, 2, 3}"; or the text of an ASCII signal. Fails with -ERANGE or -EINVAL, and a
+ * bytes or "{1, 2, 3}"; or the text of an ASCII signal. One 0x number is an array's raw value only
+ * if it has a range. Fails with -ERANGE or -EINVAL, and a
  * message that says what the signal takes.
  */
 int ldf_value_parse(const struct ldf_signal *signal, const char *text, uint64_t *raw,

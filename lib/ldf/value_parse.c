@@ -10,9 +10,10 @@
 #include "ldf/text.h"
 #include "ldf/value.h"
 
-#define RAW_PREFIX "raw:"
-#define MAX_TYPED  1024
-#define MAX_LISTED 330 /* bytes of a message, after which its lists are cut short */
+#define RAW_PREFIX	"raw:"
+#define BYTE_SEPARATORS " ,:.-"
+#define MAX_TYPED	1024
+#define MAX_LISTED	330 /* bytes of a message, after which its lists are cut short */
 
 static const struct ldf_encoding no_encoding;
 
@@ -125,7 +126,7 @@ static int parse_hex(const char *text, uint8_t bytes[LDF_MAX_LENGTH])
 {
 	int count = 0;
 
-	while (*(text += strspn(text, " ,:.-"))) {
+	while (*(text += strspn(text, BYTE_SEPARATORS))) {
 		size_t digits, step;
 
 		text += has_hex_prefix(text) ? 2 : 0;
@@ -184,6 +185,8 @@ static int parse(const struct ldf_signal *signal, const char *text, uint64_t *ra
 		return parse_raw(signal, text + strlen(RAW_PREFIX), raw);
 	if (signal->array && *text == '{')
 		return parse_array(signal, text, raw);
+	if (encoding->range_count && hex && !text[strcspn(text, BYTE_SEPARATORS)])
+		return parse_raw(signal, text, raw);
 	if (encoding->range_count && !hex)
 		status = parse_physical(signal, text, raw);
 	else if (encoding->ascii && !hex)
@@ -231,7 +234,7 @@ static void explain(const struct ldf_signal *signal, const char *text, struct ld
 		ldf_message_add(error, "up to %u characters, ", signal->size / 8);
 	if (encoding->range_count || encoding->label_count || encoding->ascii)
 		ldf_message_add(error, "or ");
-	if (signal->array)
+	if (signal->array && !encoding->range_count)
 		ldf_message_add(error, "%u hex bytes", signal->size / 8);
 	else if (encoding->range_count || encoding->ascii || encoding->bcd)
 		ldf_message_add(error, "a raw value from 0x0 to 0x%" PRIX64, max);

@@ -142,13 +142,18 @@ void configure_identify(const struct ldf_node *node, uint8_t data[TRANSPORT_FRAM
 	put_product(parameters + 1, node);
 }
 
-/* Files of LIN 2.1 and later may carry message IDs too, which their nodes do not take. */
-static bool takes_message_ids(const struct ldf_node *node)
+bool configure_is_modern(const struct ldf_node *node)
 {
 	const char *version = node->protocol + strcspn(node->protocol, "0123456789");
 
-	if (!strncmp(version, "2.1", 3) || !strncmp(version, "2.2", 3) ||
-	    !strncmp(version, "17987", 5))
+	return !strncmp(version, "2.1", 3) || !strncmp(version, "2.2", 3) ||
+	       !strncmp(version, "17987", 5);
+}
+
+/* Files may carry message IDs for a later node too, which does not take them. */
+static bool takes_message_ids(const struct ldf_node *node)
+{
+	if (configure_is_modern(node))
 		return false;
 	for (size_t i = 0; i < node->configurable_count; i++)
 		if (node->configurables[i].message_id != LDF_NONE)

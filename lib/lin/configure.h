@@ -16,6 +16,9 @@ int configure_request(const struct ldf_slot *slot, uint8_t data[TRANSPORT_FRAME_
 /* Writes a request for the product identification that only this node, at its NAD, answers. */
 void configure_identify(const struct ldf_node *node, uint8_t data[TRANSPORT_FRAME_SIZE]);
 
+/* Whether the node's protocol version has SaveConfiguration and AssignFrameIdRange. */
+bool configure_is_modern(const struct ldf_node *node);
+
 /*
  * Gives the commands that set the node's frame IDs, one with each call, and false after the last.
  * Start with *next at 0. A node with message IDs gets LIN 2.0's command.

@@ -3,7 +3,7 @@ lin = declare_dependency(
     'lin',
     'configure.c',
     'lookup.c',
-    'notes.c',
+    'remarks.c',
     'role.c',
     'service.c',
     'table.c',

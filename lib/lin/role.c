@@ -110,7 +110,7 @@ static void describe_frames(const struct ldf *ldf, struct settings *settings)
 }
 
 /* Returns the IDs of the role's frames that an event-triggered frame carries. */
-static uint64_t note_events(const struct role *role, struct notes *notes)
+static uint64_t remark_on_events(const struct role *role, struct remarks *remarks)
 {
 	uint64_t carried = 0;
 
@@ -125,9 +125,10 @@ static uint64_t note_events(const struct role *role, struct notes *notes)
 			own = event->members[i];
 			carried |= BIT(own->id);
 		}
-		if (own)
-			notes_add(
-				notes, event->line,
+		/* A master of our own answers such a slot in the module's place. */
+		if (own && !role->table)
+			remarks_add(
+				remarks, event->line,
 				"the module cannot answer the event-triggered frame %.64s; it answers the headers of %.64s's own frames only",
 				event->name, own->publisher->name);
 	}
@@ -142,9 +143,10 @@ static bool first_byte_is_free(const struct ldf_frame *frame)
 	return true;
 }
 
-static void publish_frames(const struct role *role, struct settings *settings, struct notes *notes)
+static void publish_frames(const struct role *role, struct settings *settings,
+			   struct remarks *remarks)
 {
-	uint64_t carried = note_events(role, notes);
+	uint64_t carried = remark_on_events(role, remarks);
 
 	for (size_t i = 0; i < role->ldf->frame_count; i++) {
 		const struct ldf_frame *frame = role->ldf->frames[i];
@@ -162,7 +164,7 @@ static void publish_frames(const struct role *role, struct settings *settings, s
 	}
 }
 
-void role_settings(const struct role *role, struct settings *settings, struct notes *notes)
+void role_settings(const struct role *role, struct settings *settings, struct remarks *remarks)
 {
 	settings_put(settings, KEY(LIN_BITRATE), role->ldf->bitrate);
 	timing_fit_timeouts(settings, NULL);
@@ -170,11 +172,11 @@ void role_settings(const struct role *role, struct settings *settings, struct no
 	if (role->node_count || role->table)
 		settings_put(settings, KEY(LIN_TERMINATION),
 			     role->table || role_plays(role, role->ldf->master));
-	publish_frames(role, settings, notes);
+	publish_frames(role, settings, remarks);
 	settings_put(settings, KEY(LIN_MASTER),
 		     role->table && !table_nearest(role->table, settings, NULL));
 	if (role->table)
-		table_check(role->ldf, role->table, notes);
+		table_check(role->ldf, role->table, remarks);
 }
 
 void role_take_over(struct settings *settings, const struct settings *now)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ldf/ldf.h"
-#include "lin/notes.h"
+#include "lin/remarks.h"
 #include "pcanlin/settings.h"
 
 #define ROLE_NODES_MAX 64
@@ -36,10 +36,10 @@ int role_format_nodes(const struct role *role, char *out, size_t size);
 
 /*
  * Adds the bit rate, time-outs, frames, termination, initial data and the nearest list of the
- * table. lin.master is on if there is such a list. The notes are those that hold whoever runs the
+ * table. lin.master is on if there is such a list. The remarks are those that hold whoever runs the
  * table; table_nearest() has the others.
  */
-void role_settings(const struct role *role, struct settings *settings, struct notes *notes);
+void role_settings(const struct role *role, struct settings *settings, struct remarks *remarks);
 
 /*
  * Extends those settings for a module that has others now: nothing is left of its last role, and

@@ -60,7 +60,9 @@ bool service_may_respond(const struct transport_message *request, uint8_t nad)
 {
 	if (request->nad == NAD_WILDCARD || request->nad == nad)
 		return true;
-	return request->bytes[0] == SERVICE_CONDITIONAL_CHANGE_NAD &&
+	/* LIN has AssignNAD answered from the old NAD, but the new one leaves no doubt either. */
+	return (request->bytes[0] == SERVICE_CONDITIONAL_CHANGE_NAD ||
+		request->bytes[0] == SERVICE_ASSIGN_NAD) &&
 	       request->length > NEW_NAD_BYTE && request->bytes[NEW_NAD_BYTE] == nad;
 }
 

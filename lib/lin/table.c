@@ -9,7 +9,7 @@
 #define ROUNDING_NOISE 1e-6 /* in ms: ten delays of 0.1 are one millisecond, and no more */
 
 struct conversion {
-	struct notes *notes;
+	struct remarks *remarks;
 	size_t count;
 	double lead_ms; /* of slots that are left out before the first one */
 	struct {
@@ -34,8 +34,8 @@ static const char *obstacle(const struct ldf_slot *slot)
 /* The other frames keep their periods, since the slot before this one takes over its time. */
 static void leave_out(struct conversion *conversion, const struct ldf_slot *slot)
 {
-	notes_add(conversion->notes, slot->line, "%.64s %s; the bus stays idle for its %g ms",
-		  slot->name, obstacle(slot), slot->delay_ms);
+	remarks_add(conversion->remarks, slot->line, "%.64s %s; the bus stays idle for its %g ms",
+		    slot->name, obstacle(slot), slot->delay_ms);
 	if (conversion->count)
 		conversion->kept[conversion->count - 1].ms += slot->delay_ms;
 	else
@@ -48,13 +48,13 @@ static void keep(struct conversion *conversion, const struct ldf_slot *slot)
 
 	if (frame->kind == LDF_FRAME_SPORADIC) {
 		frame = frame->members[0];
-		notes_add(
-			conversion->notes, slot->line,
+		remarks_add(
+			conversion->remarks, slot->line,
 			"%.64s is a sporadic slot, which the module lacks; its first frame, %.64s, is sent in every cycle",
 			slot->name, frame->name);
 	} else if (frame->kind == LDF_FRAME_EVENT_TRIGGERED) {
-		notes_add(
-			conversion->notes, slot->line,
+		remarks_add(
+			conversion->remarks, slot->line,
 			"%.64s is event-triggered; its header is sent, but collisions are not resolved, and no answer counts as an error",
 			slot->name);
 	}
@@ -86,9 +86,10 @@ bool table_is_exact(const struct ldf_schedule *table)
 	return table->slot_count && table->slot_count <= SCHEDULE_MAX;
 }
 
-int table_nearest(const struct ldf_schedule *table, struct settings *settings, struct notes *notes)
+int table_nearest(const struct ldf_schedule *table, struct settings *settings,
+		  struct remarks *remarks)
 {
-	struct conversion conversion = { .notes = notes };
+	struct conversion conversion = { .remarks = remarks };
 	size_t i;
 
 	for (i = 0; i < table->slot_count; i++) {
@@ -102,8 +103,8 @@ int table_nearest(const struct ldf_schedule *table, struct settings *settings, s
 	if (!conversion.count)
 		return -ENODATA;
 	if (i < table->slot_count)
-		notes_add(
-			notes, table->slots[i].line,
+		remarks_add(
+			remarks, table->slots[i].line,
 			"the module holds %d entries; %.64s starts over here, and its last %zu of %zu are left out",
 			SCHEDULE_MAX, table->name, table->slot_count - i, table->slot_count);
 
@@ -113,8 +114,8 @@ int table_nearest(const struct ldf_schedule *table, struct settings *settings, s
 		double ms = conversion.kept[i].ms;
 
 		if (!is_whole(ms))
-			notes_add(
-				notes, slot->line,
+			remarks_add(
+				remarks, slot->line,
 				"the module counts whole milliseconds from 1 to %u; the %.10g ms of %.64s are rounded to %.0f ms",
 				UINT16_MAX, ms, slot->name, whole_ms(ms));
 		settings->schedule[i] =
@@ -138,21 +139,22 @@ static unsigned int slot_length(const struct ldf_slot *slot)
 }
 
 static void check_room(const struct ldf *ldf, const struct ldf_schedule *table,
-		       const struct ldf_slot *slot, struct notes *notes)
+		       const struct ldf_slot *slot, struct remarks *remarks)
 {
 	double nominal = timing_nominal_us(slot_length(slot), ldf->bitrate) / 1000.0;
 	double longest = timing_longest_us(slot_length(slot), ldf->bitrate) / 1000.0;
 
 	if (slot->delay_ms + ROUNDING_NOISE >= longest)
 		return;
-	notes_add(
-		notes, slot->line,
+	remarks_add(
+		remarks, slot->line,
 		"the %g ms slot of %.64s in %.64s %s too short: at %u bit/s the frame needs %.1f ms, and LIN allows it %.1f ms",
 		slot->delay_ms, slot->name, table->name, slot->delay_ms < nominal ? "is" : "may be",
 		ldf->bitrate, nominal, longest);
 }
 
-void table_check(const struct ldf *ldf, const struct ldf_schedule *table, struct notes *notes)
+static void check_slots(const struct ldf *ldf, const struct ldf_schedule *table,
+			struct remarks *remarks)
 {
 	for (size_t i = 0; i < table->slot_count; i++) {
 		const struct ldf_slot *slot = &table->slots[i];
@@ -160,10 +162,33 @@ void table_check(const struct ldf *ldf, const struct ldf_schedule *table, struct
 		struct why why;
 
 		if (slot->kind != LDF_SLOT_FRAME && configure_request(slot, request, &why))
-			notes_add(notes, slot->line, "%s, so the slot of %.64s stays silent",
-				  why.text, slot->name);
+			remarks_add(remarks, slot->line, "%s, so the slot of %.64s stays silent",
+				    why.text, slot->name);
 		else
-			check_room(ldf, table, slot, notes);
+			check_room(ldf, table, slot, remarks);
+	}
+}
+
+static bool resolves_with(const struct ldf_schedule *table, const struct ldf_frame *event)
+{
+	for (size_t i = 0; i < table->slot_count; i++)
+		if (table->slots[i].kind == LDF_SLOT_FRAME && table->slots[i].frame == event)
+			return event->collision_schedule && event->collision_schedule != table;
+	return false;
+}
+
+void table_check(const struct ldf *ldf, const struct ldf_schedule *table, struct remarks *remarks)
+{
+	const struct ldf_schedule *checked = NULL;
+
+	check_slots(ldf, table, remarks);
+	for (unsigned int id = 0; id <= LDF_MAX_ID; id++) {
+		const struct ldf_frame *event = ldf_frame_by_id(ldf, id);
+
+		if (!event || !resolves_with(table, event) || event->collision_schedule == checked)
+			continue;
+		checked = event->collision_schedule;
+		check_slots(ldf, checked, remarks);
 	}
 }
 

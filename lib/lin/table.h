@@ -2,19 +2,23 @@
 #pragma once
 
 #include "ldf/ldf.h"
-#include "lin/notes.h"
+#include "lin/remarks.h"
 #include "pcanlin/settings.h"
 
 /* Whether the module's own scheduler does all that the table says, and counts no false error. */
 bool table_is_exact(const struct ldf_schedule *table);
 
 /*
- * Names lin.schedule as the list that comes nearest, and notes each way in which it differs. Fails
- * with -ENODATA, and names nothing, if the module can run none of the slots.
+ * Names lin.schedule as the list that comes nearest, and remarks on each way in which it differs.
+ * Fails with -ENODATA, and names nothing, if the module can run none of the slots.
  */
-int table_nearest(const struct ldf_schedule *table, struct settings *settings, struct notes *notes);
+int table_nearest(const struct ldf_schedule *table, struct settings *settings,
+		  struct remarks *remarks);
 
-/* Notes what is wrong whoever runs it: slots that are too short, and commands without bytes. */
-void table_check(const struct ldf *ldf, const struct ldf_schedule *table, struct notes *notes);
+/*
+ * Remarks on what is wrong whoever runs it, also in the tables that resolve its collisions: slots
+ * that are too short, and commands without bytes.
+ */
+void table_check(const struct ldf *ldf, const struct ldf_schedule *table, struct remarks *remarks);
 
 double table_cycle_ms(const struct ldf_schedule *table);

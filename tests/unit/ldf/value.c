@@ -76,7 +76,7 @@ struct reading {
 static const struct reading shown[] = {
 	{ "Temp", 0, "-40 degC" },
 	{ "Temp", 123, "21.5 degC" },
-	{ "Temp", 251, "251" },
+	{ "Temp", 251, "raw 251 (out of range)" },
 	{ "Temp", 255, "no sensor" },
 	{ "Down", 50, "-2.5" },
 	{ "Volt", 9, "9 V" },

@@ -1,8 +1,9 @@
-/* Reads a user's LDF, and tells the user about its mistakes. */
+/* Reads a user's LDF, or the one that the daemon remembers, and tells of its mistakes. */
 #pragma once
 
 #include "ctl/verb.h"
 #include "ldf/ldf.h"
+#include "lin/remarks.h"
 #include "textfile/textfile.h"
 
 /* The option that names the file, for a verb's table */
@@ -14,3 +15,29 @@
 /* Both print the warnings, and return NULL after a message. ldf_free() releases the result. */
 struct ldf *description_read(const struct cli *cli, const char *path);
 struct ldf *description_parse(const struct cli *cli, const char *path, const struct textfile *file);
+
+struct description {
+	struct ldf *ldf; /* or NULL */
+	char *path;	 /* for messages */
+};
+
+/*
+ * Reads the file that --ldf names, or else asks the daemon, whose LDF has given its warnings when
+ * it was loaded. Unless one is required, having neither is no failure, and leaves ldf NULL.
+ * Returns the exit status. description_close() releases it, and is safe after a failure.
+ */
+int description_open(struct description *description, struct call *call, bool required);
+void description_close(struct description *description);
+
+/* Shows lib/lin's remarks as warnings, each with its file and line. */
+struct description_remarks {
+	struct remarks remarks;
+	const struct cli *cli;
+	const char *path;
+};
+
+struct remarks *description_remarks_start(struct description_remarks *remarks,
+					  const struct cli *cli, const char *path);
+
+/* Says how many were too many to show. */
+void description_remarks_end(const struct description_remarks *remarks);

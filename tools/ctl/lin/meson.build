@@ -1,15 +1,15 @@
 ctl_sources += files(
-  'board.c',
   'description.c',
   'diag.c',
-  'logfile.c',
   'master.c',
-  'monitor.c',
   'publish.c',
   'reading.c',
   'role.c',
   'scan.c',
+  'setup.c',
   'transfer.c',
   'verbs.c',
-  'watch.c',
 )
+
+subdir('monitor')
+subdir('watch')

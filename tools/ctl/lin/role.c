@@ -11,7 +11,7 @@ struct place {
 	const char *path;
 };
 
-static void show_note(void *context, unsigned int line, const char *text)
+static void show_remark(void *context, unsigned int line, const char *text)
 {
 	const struct place *place = context;
 
@@ -23,7 +23,7 @@ static int fill(const struct call *call, const char *path, struct role *role,
 {
 	const char *node = call_option(call, "node"), *table = call_option(call, "schedule");
 	struct place place = { &call->cli, path };
-	struct notes notes = { show_note, &place, 0 };
+	struct remarks remarks = { show_remark, &place, 0 };
 	struct why why;
 	int error = node ? role_add_nodes(role, node, &why) : 0;
 
@@ -33,8 +33,8 @@ static int fill(const struct call *call, const char *path, struct role *role,
 		return cli_usage(&call->cli, "%s", why.text);
 	if (error)
 		return cli_fail(&call->cli, "name", "%s %s", path, why.text);
-	role_settings(role, settings, &notes);
-	if (role->table && table_nearest(role->table, settings, &notes))
+	role_settings(role, settings, &remarks);
+	if (role->table && table_nearest(role->table, settings, &remarks))
 		return cli_fail(&call->cli, "file", "%s:%u: %s has no slot that the module can run",
 				path, role->table->line, role->table->name);
 	return CLI_OK;

@@ -3,7 +3,7 @@
 #include "ctl/lin/diag.h"
 #include "ctl/lin/publish.h"
 #include "ctl/lin/scan.h"
-#include "ctl/lin/watch.h"
+#include "ctl/lin/watch/watch.h"
 
 #define TIMEOUT_OPTION                                                                \
 	{                                                                             \
@@ -28,18 +28,7 @@ static const struct verb verbs[] = {
 		.options = { DESCRIPTION_OPTION("The LDF that defines the signals (required)") },
 		.run = publish_run,
 	},
-	{
-		.name = "lin watch",
-		.usage = "",
-		.summary = "Show a live table with a row for each LIN ID",
-		.details =
-			"Ctrl-C ends it. In a pipe or with --json it prints the table once a second.",
-		.examples = { "lin watch", "lin watch --ldf bus.ldf",
-			      "--json lin watch --count 1" },
-		.options = { DESCRIPTION_OPTION("Show this LDF's signals in place of bytes"),
-			     { "count", 'c', "N", "Stop after N tables", 0 } },
-		.run = watch_run,
-	},
+	WATCH_VERB,
 	{
 		.name = "lin scan",
 		.usage = "",
