@@ -11,7 +11,8 @@
 
 #define NEVER INT64_MAX
 
-/* A time-out that each frame puts off is left this much too early before the kernel is told. */
+/* How much too early timer_put_off() leaves the timerfd. That can cost a wake-up, but no accuracy.
+ */
 #define SLACK MS(30)
 
 struct timers {
@@ -82,7 +83,7 @@ static void on_due(evutil_socket_t fd, short what, void *data)
 	if (timers->set_for <= timers->expiring_at)
 		set_timerfd(timers, timer ? timer->due : NEVER);
 	timers->expiring_at = 0;
-	follow_earliest(timers, SLACK);
+	follow_earliest(timers, 0);
 }
 
 static int find_event(const struct event_base *base, const struct event *event, void *found)
@@ -106,10 +107,20 @@ void timer_init(struct timer *timer, struct event_base *base, void (*expired)(st
 	*timer = (struct timer){ .timers = timers_of(base), .expired = expired };
 }
 
-void timer_start_at(struct timer *timer, int64_t due)
+static void start(struct timer *timer, int64_t due, int64_t slack)
 {
 	put_in(timer, MAX(due, timer->timers->expiring_at + 1));
-	follow_earliest(timer->timers, SLACK);
+	follow_earliest(timer->timers, slack);
+}
+
+void timer_start_at(struct timer *timer, int64_t due)
+{
+	start(timer, due, 0);
+}
+
+void timer_put_off(struct timer *timer, int64_t due)
+{
+	start(timer, due, SLACK);
 }
 
 void timer_start(struct timer *timer, int64_t delay)

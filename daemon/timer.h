@@ -32,6 +32,9 @@ void timer_init(struct timer *timer, struct event_base *base, void (*expired)(st
 void timer_start(struct timer *timer, int64_t delay);
 void timer_start_at(struct timer *timer, int64_t due);
 
+/* The same, but cheaper for a time-out of 60 ms or more that every frame moves a little. */
+void timer_put_off(struct timer *timer, int64_t due);
+
 /* Has it expire in this turn of the loop, once the running callback has returned. */
 void timer_expire(struct timer *timer);
 

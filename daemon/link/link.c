@@ -230,7 +230,7 @@ static void pump(struct link *link, int64_t now)
 	while (has_room(link, now) && send_next(link, now))
 		continue;
 	if (link->flight.count)
-		timer_start_at(&link->reply_timer, reply_deadline(link));
+		timer_put_off(&link->reply_timer, reply_deadline(link));
 	else
 		timer_stop(&link->reply_timer);
 }

@@ -64,10 +64,13 @@ int notation_parse(const char *text, struct can_frame *frame, struct why *why)
 char *notation_format(const struct can_frame *frame, char out[NOTATION_SIZE])
 {
 	bool wide = frame->can_id & (CAN_EFF_FLAG | CAN_ERR_FLAG);
-	size_t used = (size_t)snprintf(out, NOTATION_SIZE, "%0*X#",
-				       wide ? EXTENDED_DIGITS : STANDARD_DIGITS,
-				       frame->can_id & (CAN_ERR_FLAG | CAN_EFF_MASK));
+	canid_t id = frame->can_id & (CAN_ERR_FLAG | CAN_EFF_MASK);
+	size_t used = wide || id >> 4 * STANDARD_DIGITS ? EXTENDED_DIGITS : STANDARD_DIGITS;
 
+	/* By hand: for a frame of a monitor, printf() costs more than the decoding. */
+	for (size_t i = used; i--; id >>= 4)
+		out[i] = "0123456789ABCDEF"[id & 0x0F];
+	out[used++] = '#';
 	if (frame->can_id & CAN_RTR_FLAG)
 		snprintf(out + used, NOTATION_SIZE - used, "R%.0u", frame->can_dlc);
 	else

@@ -18,7 +18,7 @@ from .limits import check_arrival, numbered, steady_rate
 from .table import Row, at_least, at_most, under
 
 SECONDS = 5
-IDLE_SECONDS = 10
+IDLE_SECONDS = RATIO_SECONDS = 10
 FEW_FRAMES = 2000
 BACK = 0x321
 
@@ -99,20 +99,30 @@ def rate_row(what, rate):
     return Row(f"{what}, frames/s", rate, at_least(0.95), limits.BOTH_WAYS)
 
 
-def reading_alone():
-    """The share of a core that it takes just to wake up for each frame from the bus."""
+def from_bus_beside_reading():
+    """The shares of a core of a loop that only reads, of a daemon, and of one with a monitor.
+
+    They run side by side, since the cost of a wake-up changes with what else the machine does.
+    """
     with contextlib.ExitStack() as stack:
+        plain, watched = Load(stack, monitors=0), Load(stack)
         sim = rigs.start_simulator(stack, "preset serial.baud 57600", "preset can.forward 4")
         reader = stack.enter_context(running(rigs.PROGRAMS / "bench-reader", sim.link))
         wait_for(lambda: sim.status()["host.baud"] == 57600, "the reader")
-        rigs.start_stream(sim, BACK, int(2 * SECONDS * limits.FROM_BUS))
-        before = cpu_seconds(reader.pid)
-        time.sleep(SECONDS)
-        return (cpu_seconds(reader.pid) - before) / SECONDS
+        pids = reader.pid, plain.pid, watched.pid
+        before = [cpu_seconds(pid) for pid in pids]
+        for load in plain, watched:
+            load.start(RATIO_SECONDS, both_ways=False)
+        rigs.start_stream(sim, BACK, watched.frame_count())
+        watch([watched], watched.frame_count())
+        return [(cpu_seconds(pid) - start) / RATIO_SECONDS for pid, start in zip(pids, before)]
 
 
 def cost():
-    yield Row("a loop that only reads, % of a core", 100 * reading_alone(), None)
+    floor, plain, watched = (100 * share for share in from_bus_beside_reading())
+    yield Row("a loop that only reads, % of a core", floor, None)
+    yield Row("from the bus, % of a core", plain, at_most(1.3), floor)
+    yield Row("the same with a monitor", watched, at_most(1.3), floor)
     with contextlib.ExitStack() as stack:
         load = Load(stack)
         for what, both_ways, limit, share in (("from the bus", False, limits.FROM_BUS, 0.98),
@@ -121,7 +131,7 @@ def cost():
             rate = run([load], both_ways)
             busy = (cpu_seconds(load.pid) - before) / (load.frame_count() / rate)
             yield Row(f"{what}, frames/s", rate, at_least(share), limit)
-            yield Row(f"{what}, % of a core", 100 * busy, under(2))
+        yield Row("both ways, % of a core", 100 * busy, under(2))
         yield Row("most resident memory, MB", proc_status(load.pid, "VmHWM") * 1024 / 1e6, under(4))
 
 

@@ -67,7 +67,7 @@ START_TEST(a_timer_that_is_put_off_does_not_expire_at_its_first_time)
 	int64_t now = monotonic_us(), later = now + (_i ? MS(40) : MS(5));
 
 	timer_start_at(&a.timer, now + MS(1));
-	timer_start_at(&a.timer, later);
+	timer_put_off(&a.timer, later);
 	run_until("a");
 	ck_assert_int_ge(a.expired_at, later);
 }
