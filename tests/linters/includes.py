@@ -1,6 +1,6 @@
 """Checks who includes whom: no circles, and no layer that knows the one above it.
 
-    python3 tests/scripts/includes.py FILE...
+    python3 tests/linters/includes.py FILE...
 
 The paths are relative to the top of the tree. tests/lint gives it every C file.
 """
