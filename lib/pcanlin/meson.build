@@ -6,6 +6,7 @@ pcanlin_private = files(
   'command.c',
   'counter.c',
   'describe.c',
+  'doubt.c',
   'key.c',
   'key_table.c',
   'notation.c',

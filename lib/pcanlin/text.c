@@ -68,6 +68,18 @@ char *text_next_word(char **rest)
 	return word;
 }
 
+char *text_next_key(char **rest)
+{
+	char *key = *rest + strspn(*rest, TEXT_SPACES);
+	char *end = key + strcspn(key, TEXT_SPACES "=");
+
+	*rest = end + strspn(end, TEXT_SPACES);
+	if (**rest == '=')
+		*rest += 1 + strspn(*rest + 1, TEXT_SPACES);
+	*end = '\0';
+	return key;
+}
+
 size_t text_utf8_length(const char *text, size_t length)
 {
 	static const uint32_t smallest[] = { 0, 0, 0x80, 0x800, 0x10000 };

@@ -65,8 +65,8 @@ void text_hint_number(const char *text, struct why *why);
 int text_to_bool(const char *text, bool *value);
 
 /*
- * Hex bytes: "02 01 81", "0x02,0x1", "02:01", "02.01", "02-01" or "020181". Returns their number,
- * -E2BIG for more than max, or -EINVAL.
+ * Hex bytes: "02 01 81", "0x02,0x1", "02:01", "02.01", "02-01", "02h 01h" or "020181". Returns
+ * their number, -E2BIG for more than max, or -EINVAL.
  */
 int text_to_bytes(const char *text, uint8_t *bytes, size_t max);
 
@@ -85,6 +85,9 @@ char *text_trim(char *text);
 
 /* Cuts the next word off *rest in place, and leaves *rest at the word after it. "" at the end. */
 char *text_next_word(char **rest);
+
+/* The same for the key of "KEY VALUE", "KEY=VALUE" or "KEY = VALUE". *rest is left at the value. */
+char *text_next_key(char **rest);
 
 /* The length of the valid UTF-8 character at the start of text, or 0 if there is none. */
 size_t text_utf8_length(const char *text, size_t length);

@@ -302,11 +302,13 @@ int text_to_bytes(const char *text, uint8_t *bytes, size_t max)
 	size_t count = 0;
 
 	while (*(text += strspn(text, BYTE_SEPARATORS))) {
-		size_t length, step;
+		size_t length, step, suffix;
 
 		if (has_hex_prefix(text))
 			text += 2;
 		length = strcspn(text, BYTE_SEPARATORS);
+		suffix = length > 1 && tolower((uint8_t)text[length - 1]) == 'h';
+		length -= suffix;
 		step = length == 1 ? 1 : 2;
 		if (!length || length % step)
 			return -EINVAL;
@@ -319,6 +321,7 @@ int text_to_bytes(const char *text, uint8_t *bytes, size_t max)
 				return -E2BIG;
 			bytes[count++] = (uint8_t)byte;
 		}
+		text += suffix;
 	}
 	return (int)count;
 }

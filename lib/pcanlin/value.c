@@ -8,8 +8,7 @@
 
 #include "pcanlin/bitrate.h"
 
-#define BTR_PREFIX	"btr:"
-#define LIST_SEPARATORS " \t\n,|+"
+#define BTR_PREFIX "btr:"
 
 /* What the functions of a type work on. Those that fail may leave a hint for the message. */
 struct field {
@@ -17,6 +16,7 @@ struct field {
 	struct key key;
 	const struct setting *setting;
 	char hint[96];
+	const char *number; /* the text that should have been one */
 };
 
 static const struct {
@@ -55,7 +55,17 @@ static bool parse_number(struct field *field, char *text)
 {
 	uint64_t value;
 
+	field->number = text;
 	return !text_to_number(text, field->setting->max, &value) && value >= field->setting->min &&
+	       store(field, value);
+}
+
+static bool parse_milliseconds(struct field *field, char *text)
+{
+	uint64_t value;
+
+	field->number = text;
+	return !text_to_time(text, TIME_MS, TIME_MS, field->setting->max, &value) &&
 	       store(field, value);
 }
 
@@ -63,6 +73,7 @@ static bool parse_rate(struct field *field, char *text)
 {
 	uint64_t value;
 
+	field->number = text;
 	return !text_to_rate(text, field->setting->max, &value) && value >= field->setting->min &&
 	       store(field, value);
 }
@@ -71,6 +82,7 @@ static bool parse_baud(struct field *field, char *text)
 {
 	uint64_t value;
 
+	field->number = text;
 	if (text_to_rate(text, UINT32_MAX, &value))
 		return false;
 	for (size_t i = 0; i < BAUD_COUNT; i++)
@@ -102,6 +114,7 @@ static bool parse_can_bitrate(struct field *field, char *text)
 			 "for BTR0 and BTR1, write " BTR_PREFIX "%s", text);
 		return false;
 	}
+	field->number = text;
 	if (text_to_rate(text, field->setting->max, &rate) || rate < field->setting->min)
 		return false;
 	btr = bitrate_to_btr(rate);
@@ -126,8 +139,8 @@ static bool parse_forward(struct field *field, char *text)
 		return false;
 	if (!strcasecmp(text, "none"))
 		return store(field, 0);
-	for (char *word = strtok_r(text, LIST_SEPARATORS, &rest); word;
-	     word = strtok_r(NULL, LIST_SEPARATORS, &rest)) {
+	for (char *word = strtok_r(text, VALUE_SEPARATORS, &rest); word;
+	     word = strtok_r(NULL, VALUE_SEPARATORS, &rest)) {
 		uint64_t bits = UINT64_MAX;
 
 		for (size_t i = 0; i < ARRAY_SIZE(forward_words); i++)
@@ -141,19 +154,15 @@ static bool parse_forward(struct field *field, char *text)
 
 static bool parse_slot(const char *word, struct slot *slot)
 {
-	char copy[32];
+	char copy[36];
 	char *time = copy;
 	uint64_t id, ms;
-	size_t length = strlen(word);
 
-	if (length > 2 && !strcasecmp(word + length - 2, "ms"))
-		length -= 2;
-	if (length >= sizeof(copy))
+	if ((size_t)snprintf(copy, sizeof(copy), "%s", word) >= sizeof(copy))
 		return false;
-	snprintf(copy, sizeof(copy), "%.*s", (int)length, word);
 	strsep(&time, ":");
 	if (!time || text_to_number(copy, PCANLIN_LIN_ID_MAX, &id) ||
-	    text_to_number(time, UINT16_MAX, &ms) || !ms)
+	    text_to_time(time, TIME_MS, TIME_MS, UINT16_MAX, &ms) || !ms)
 		return false;
 	*slot = (struct slot){ id, ms };
 	return true;
@@ -169,11 +178,13 @@ static bool parse_schedule(struct field *field, char *text)
 		return false;
 	if (!strcasecmp(text, "none"))
 		*text = '\0';
-	for (char *word = strtok_r(text, LIST_SEPARATORS, &rest); word;
-	     word = strtok_r(NULL, LIST_SEPARATORS, &rest)) {
+	for (char *word = strtok_r(text, VALUE_SEPARATORS, &rest); word;
+	     word = strtok_r(NULL, VALUE_SEPARATORS, &rest)) {
 		if (count == SCHEDULE_MAX || !parse_slot(word, &slots[count])) {
 			snprintf(field->hint, sizeof(field->hint), "see slot %zu, %.32s", count + 1,
 				 word);
+			word[strcspn(word, ":")] = '\0';
+			field->number = word;
 			return false;
 		}
 		count++;
@@ -299,6 +310,7 @@ static const struct {
 	[VALUE_BOOL] = { parse_bool, format_bool, "on or off" },
 	[VALUE_CHOICE] = { parse_word, format_number, "" },
 	[VALUE_NUMBER] = { parse_number, format_number, "< to >" },
+	[VALUE_MILLISECONDS] = { parse_milliseconds, format_number, "< to >" },
 	[VALUE_HEX] = { parse_number, format_hex, "0 to #" },
 	[VALUE_RATE] = { parse_rate, format_number, "< to >" },
 	[VALUE_BAUD] = { parse_baud, format_number, "4800, 9600, 19200, 38400 or 57600" },
@@ -308,6 +320,7 @@ static const struct {
 			     "up to 50 slots ID:MS, with ID 0 to 0x3F and MS 1 to 65535" },
 	[VALUE_DATA] = { parse_data, format_data, "0 to 8 hex bytes" },
 	[VALUE_PATH] = { parse_path, format_text, "a path of < to > bytes" },
+	[VALUE_NAMES] = { parse_path, format_text, "none, or names from the LDF in up to > bytes" },
 	[VALUE_INTERFACE] = { parse_interface, format_text,
 			      "none, or an interface name of < to > bytes" },
 };
@@ -315,12 +328,21 @@ static const struct {
 char *value_range(struct key key, char out[VALUE_SIZE])
 {
 	const struct setting *setting = key_setting(key);
+	const char *range = types[setting->type].range;
 
 	out[0] = '\0';
-	if (setting->words[0])
-		text_append(out, VALUE_SIZE, "%s or %s", setting->words[0],
-			    setting->words[1] ? setting->words[1] : "");
-	for (const char *c = types[setting->type].range; *c; c++) {
+	for (size_t i = 0; i < ARRAY_SIZE(setting->words) && setting->words[i]; i++) {
+		bool more = i + 1 < ARRAY_SIZE(setting->words) && setting->words[i + 1];
+
+		text_append(out, VALUE_SIZE, "%s%s",
+			    !i	 ? "" :
+			    more ? ", " :
+				   " or ",
+			    setting->words[i]);
+	}
+	if (*out && *range)
+		text_append(out, VALUE_SIZE, " or ");
+	for (const char *c = range; *c; c++) {
 		if (*c == '<' || *c == '>')
 			text_append(out, VALUE_SIZE, "%u", *c == '<' ? setting->min : setting->max);
 		else if (*c == '#')
@@ -335,7 +357,7 @@ char *value_range(struct key key, char out[VALUE_SIZE])
 
 int value_parse(struct settings *settings, struct key key, const char *text, struct why *why)
 {
-	struct field field = { settings, key, key_setting(key), "" };
+	struct field field = { settings, key, key_setting(key), "", "" };
 	char copy[PCANLIN_LINE_MAX + 1], name[KEY_NAME_SIZE], range[VALUE_SIZE];
 
 	if ((size_t)snprintf(copy, sizeof(copy), "%s", text) < sizeof(copy)) {
@@ -348,6 +370,7 @@ int value_parse(struct settings *settings, struct key key, const char *text, str
 	why_set(why, 0, "%s must be %s", key_name(key, name), value_range(key, range));
 	if (*field.hint)
 		text_append(why->text, sizeof(why->text), " (%s)", field.hint);
+	text_hint_number(field.number, why);
 	return -ERANGE;
 }
 

@@ -3,7 +3,8 @@
 
 #include "pcanlin/settings.h"
 
-#define VALUE_SIZE 600 /* holds any value; a full schedule is the longest */
+#define VALUE_SIZE	 600	    /* holds any value; a full schedule is the longest */
+#define VALUE_SEPARATORS " \t\n,|+" /* between the items of a list */
 
 /*
  * Names the key in settings. Fails with -ERANGE and a message that gives the allowed values, and

@@ -11,6 +11,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "pcanlin/doubt.h"
 #include "profile/ini_value.h"
 
 #define NAME_MAX_BYTES 49
@@ -32,6 +33,14 @@ static int check_name(const struct reader *reader, const char *name)
 	return 0;
 }
 
+static void note_doubt(const struct reader *reader, const char *name)
+{
+	struct why why;
+
+	if (doubt_key(name, &why))
+		source_note(reader->source, reader->line, "%s", why.text);
+}
+
 static int feed_section(struct reader *reader, char *text, char *out, size_t size)
 {
 	char *rest = text + 1;
@@ -48,6 +57,7 @@ static int feed_section(struct reader *reader, char *text, char *out, size_t siz
 	if (strpbrk(name, "#;"))
 		return source_fail(reader->source, reader->line, -EINVAL,
 				   "a comment must come after the section's \"]\"");
+	note_doubt(reader, name);
 	snprintf(out, size, "[%s]", name);
 	return check_name(reader, name);
 }
@@ -133,6 +143,10 @@ static int handle(void *data, const char *section, const char *name, const char 
 		if (error)
 			reader->error = error;
 	} else if (!reader->error) {
+		struct why told;
+
+		if (!doubt_key(section, &told))
+			note_doubt(reader, whole);
 		reader->error = read_key(reader, whole);
 	}
 	return true;

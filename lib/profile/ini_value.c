@@ -3,7 +3,9 @@
 #include <ctype.h>
 #include <errno.h>
 #include <string.h>
+#include <strings.h>
 
+#include "pcanlin/doubt.h"
 #include "pcanlin/value.h"
 
 /* A value of several words, which may go on over several lines */
@@ -107,6 +109,39 @@ static bool hides_items(struct key key, const char *text, const char *comment)
 	return *word && !value_parse(&scratch, key, word, &why);
 }
 
+/*
+ * A comment that reads as more of the value: "0x10:50 ; 0x21:300", or data as cansend takes it,
+ * "10#1122". A "#" after a space is the usual way to switch something off, and is left in peace.
+ */
+static void note_hidden_items(const struct source *source, unsigned int line, struct key key,
+			      const char *text, const char *comment)
+{
+	const char *ends = key.index == KEY_LIN_SCHEDULE ? INI_SPACES ",;#\"'" : ";#\"'";
+	char name[KEY_NAME_SIZE], items[64] = "";
+	struct settings scratch = { 0 };
+	const char *rest;
+	struct why why;
+
+	if (!*comment || (*comment == '#' && (comment == text || strchr(INI_SPACES, comment[-1]))))
+		return;
+	rest = comment + 1 + strspn(comment + 1, INI_SPACES);
+	text_append(items, sizeof(items), "%.*s", (int)strcspn(rest, ends), rest);
+	if (*items && !value_parse(&scratch, key, items, &why) && strcasecmp(items, "none") != 0)
+		source_note(
+			source, line,
+			"\"%c\" starts a comment, so \"%.48s\" is no part of %s (separate the parts with spaces, or start the comment with \" #\")",
+			*comment, rest, key_name(key, name));
+}
+
+static void note_doubt(const struct source *source, unsigned int line, struct key key,
+		       const char *text)
+{
+	struct why why;
+
+	if (doubt_value(key, text, &why))
+		source_note(source, line, "%s", why.text);
+}
+
 /* Adds one line's words. No list holds a quote, "#" or ";", so quotes need only be counted. */
 static int add_words(const struct source *source, unsigned int line, struct key key,
 		     struct list *list, char *text)
@@ -118,6 +153,7 @@ static int add_words(const struct source *source, unsigned int line, struct key 
 		return source_fail(source, line, -EINVAL,
 				   "\";\" starts a comment: separate the parts of %s with spaces",
 				   key_name(key, name));
+	note_hidden_items(source, line, key, text, comment);
 	*comment = '\0';
 	text = text_trim(text);
 	end = text + strlen(text);
@@ -126,6 +162,7 @@ static int add_words(const struct source *source, unsigned int line, struct key 
 		end[-1] = '\0';
 	for (char *quote = text; (quote = strpbrk(quote, "\"'")); list->quotes++)
 		*quote = ' ';
+	note_doubt(source, line, key, text);
 	while (*text) {
 		const char *word = text_next_word(&text);
 
@@ -173,10 +210,11 @@ int ini_read_value(const struct source *source, struct lines *lines, unsigned in
 
 	if (type == VALUE_SCHEDULE || type == VALUE_FORWARD || type == VALUE_DATA)
 		return read_list(source, lines, line, key, text);
-	text = ini_unquote(text, type == VALUE_PATH || type == VALUE_INTERFACE);
+	text = ini_unquote(text, key.index < BRIDGE_TEXT_COUNT);
 	if (!text)
 		return source_fail(source, line, -EINVAL,
 				   "the quotes must go around the whole value of %s",
 				   key_name(key, name));
+	note_doubt(source, line, key, text);
 	return source_set(source, line, key, text);
 }

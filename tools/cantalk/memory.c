@@ -30,18 +30,13 @@ static json_t *range_facts(const struct cantalk_segment *range)
 	return json_pack("{sisi}", "address", range->address, "bytes", range->size);
 }
 
-static bool is_stdout(const char *path)
-{
-	return path && (!strcmp(path, "-") || !strcmp(path, "/dev/stdout"));
-}
-
 static int deliver(struct session *session, const char *output, unsigned int node,
 		   const struct cantalk_segment *range)
 {
 	struct why why;
 
 	progress_clear(&session->progress);
-	if (is_stdout(output)) {
+	if (outfile_is_stdout(output)) {
 		fwrite(range->data, 1, range->size, stdout);
 	} else if (output) {
 		if (outfile_write(output, range->data, range->size, &why))
@@ -69,10 +64,10 @@ static int check_output(const struct options *options)
 		return CLI_OK;
 	if (options->node == CANTALK_BROADCAST)
 		return cli_usage(cli, "--output takes the bytes of one node; name it with --node");
-	if (is_stdout(options->output) && (cli->json || cli->terminal))
+	if (outfile_is_stdout(options->output) && (cli->json || cli->terminal))
 		return cli_usage(cli,
 				 "raw bytes cannot go to a terminal or into JSON; name a file");
-	if (!is_stdout(options->output) && outfile_check(options->output, &why))
+	if (!outfile_is_stdout(options->output) && outfile_check(options->output, &why))
 		return cli_fail(cli, "file", "%s", why.text);
 	return CLI_OK;
 }

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <getopt.h>
 #include <limits.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,6 +11,7 @@
 #include <unistd.h>
 
 #include "common/jsonline.h"
+#include "common/wait.h"
 
 void cli_init(struct cli *cli, const char *program, int argc, char *const *argv)
 {
@@ -110,7 +112,7 @@ int cli_version(const struct cli *cli)
 	return CLI_OK;
 }
 
-int cli_finish(const struct cli *cli, int status)
+static int check_stdout(const struct cli *cli, int status)
 {
 	int error = fflush(stdout) ? errno : 0;
 
@@ -123,4 +125,13 @@ int cli_finish(const struct cli *cli, int status)
 	fprintf(stderr, "%s: cannot write to standard output: %s\n", cli->program,
 		error ? strerror(error) : "some of it was lost");
 	return status == CLI_OK ? CLI_FAILED : status;
+}
+
+int cli_finish(const struct cli *cli, int status)
+{
+	status = check_stdout(cli, status);
+	/* A shell stops its script only if the program dies of the signal. */
+	if (wait_deferred())
+		raise(wait_deferred());
+	return status;
 }

@@ -7,6 +7,9 @@
 #include "common/need.h"
 #include "pcanlin/text.h"
 
+/* 16 digits hold a time stamp in microseconds, and still print 0.1 as 0.1. */
+#define FORMAT (JSON_ENCODE_ANY | JSON_REAL_PRECISION(16))
+
 json_t *jsonline_stringn(const char *text, size_t length)
 {
 	size_t size = length * strlen("\\xNN") + 1;
@@ -34,9 +37,19 @@ json_t *jsonline_hex(const uint8_t *bytes, size_t count)
 
 void jsonline_print(json_t *value)
 {
-	/* 16 digits hold a time stamp in microseconds, and still print 0.1 as 0.1. */
-	json_dumpf(cli_need(value), stdout, JSON_ENCODE_ANY | JSON_REAL_PRECISION(16));
+	json_dumpf(cli_need(value), stdout, FORMAT);
 	putchar('\n');
 	fflush(stdout);
 	json_decref(value);
+}
+
+char *jsonline_text(json_t *value)
+{
+	size_t length = json_dumpb(cli_need(value), NULL, 0, FORMAT);
+	char *text = cli_need(malloc(length + sizeof("\n")));
+
+	json_dumpb(value, text, length, FORMAT);
+	memcpy(text + length, "\n", sizeof("\n"));
+	json_decref(value);
+	return text;
 }

@@ -14,3 +14,6 @@ json_t *jsonline_hex(const uint8_t *bytes, size_t count);
 
 /* Prints the value on one line of stdout, flushes it and releases it. */
 void jsonline_print(json_t *value);
+
+/* The same line as a string, which the caller frees. */
+char *jsonline_text(json_t *value);

@@ -130,3 +130,8 @@ int outfile_write(const char *path, const void *data, size_t size, struct why *w
 										 size);
 	return explain(path, error, why);
 }
+
+bool outfile_is_stdout(const char *path)
+{
+	return path && (!strcmp(path, "-") || !strcmp(path, "/dev/stdout"));
+}

@@ -8,3 +8,6 @@ int outfile_check(const char *path, struct why *why);
 
 /* Keeps an old file's owner, mode and a symbolic link to it. A device or a pipe is just written. */
 int outfile_write(const char *path, const void *data, size_t size, struct why *why);
+
+/* Whether the user means standard output, which the caller then writes itself. */
+bool outfile_is_stdout(const char *path);

@@ -4,15 +4,15 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "pcanlin/text.h"
 
 #define NS_PER_US 1000
 #define LONGEST	  (86400 * US_PER_S)
 
-static volatile sig_atomic_t interrupted;
+static volatile sig_atomic_t interrupted, deferred;
 
 int wait_parse(const char *text, int64_t *time)
 {
@@ -38,6 +38,40 @@ void wait_catch_interrupt(void)
 bool wait_interrupted(void)
 {
 	return interrupted;
+}
+
+void wait_resume(void)
+{
+	interrupted = 0;
+}
+
+static void put_off(int number)
+{
+	static const char note[] =
+		": interrupted; waiting for the result (Ctrl-C again leaves at once, but pcanlind completes a change that it was given)\n";
+	const char *name = program_invocation_short_name;
+	int saved = errno;
+
+	deferred = number;
+	if (write(STDERR_FILENO, name, strlen(name)) < 0 ||
+	    write(STDERR_FILENO, note, strlen(note)) < 0)
+		errno = saved;
+}
+
+void wait_defer_interrupt(void)
+{
+	static const int numbers[] = { SIGINT, SIGTERM };
+	struct sigaction old,
+		action = { .sa_handler = put_off, .sa_flags = SA_RESETHAND | SA_RESTART };
+
+	for (size_t i = 0; i < ARRAY_SIZE(numbers) && !deferred && !interrupted; i++)
+		if (!sigaction(numbers[i], NULL, &old) && old.sa_handler == SIG_DFL)
+			sigaction(numbers[i], &action, NULL);
+}
+
+int wait_deferred(void)
+{
+	return deferred;
 }
 
 static int poll_once(struct pollfd *fds, nfds_t count, int64_t deadline, const sigset_t *mask)

@@ -18,6 +18,19 @@ int wait_parse(const char *text, int64_t *time);
 void wait_catch_interrupt(void);
 bool wait_interrupted(void);
 
+/* Clears the flag, for last waits on the way out. The same signal again ends the program. */
+void wait_resume(void);
+
+/*
+ * For a change that the daemon would complete anyway. From now on the first SIGINT or SIGTERM only
+ * prints a note, and waits go on, so that the user gets the result. cli_finish() then lets the
+ * signal end the program. It does nothing after wait_catch_interrupt().
+ */
+void wait_defer_interrupt(void);
+
+/* The signal that was put off, or 0. */
+int wait_deferred(void);
+
 /*
  * poll() until a time on monotonic_us()'s clock. Returns the number of ready descriptors,
  * -ETIMEDOUT, another negative errno, or -EINTR once the flag is set, even if that was before the

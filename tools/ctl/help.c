@@ -12,7 +12,7 @@ static const char *const examples[] = {
 	"status",
 	"set can.bitrate 250k",
 	"send lin 10#R4",
-	"dump > bench.ini",
+	"dump -o bench.ini",
 	"-n pcl1 load --dry-run bench.ini",
 };
 

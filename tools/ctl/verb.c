@@ -127,12 +127,16 @@ int call_fail(const struct call *call)
 int call_relay(struct call *call, const char *verb, const char *rest)
 {
 	struct reply reply = { 0 };
-	int error = client_request(&call->client, &reply, "%s%s%s", verb, *rest ? " " : "", rest);
+	int error;
 
+	wait_defer_interrupt();
+	error = client_request(&call->client, &reply, "%s%s%s", verb, *rest ? " " : "", rest);
 	if (!error) {
 		reply_warn(&reply, &call->cli);
 		reply_print(&reply, &call->cli);
 	}
+	if (!error && wait_deferred())
+		cli_note(&call->cli, "%s was carried out", verb);
 	reply_free(&reply);
 	return error ? call_fail(call) : CLI_OK;
 }

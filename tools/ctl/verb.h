@@ -97,7 +97,10 @@ const char *call_option_at(const struct call *call, const char *name, size_t ind
 /* The arguments from this one on, with spaces between them. It is valid until the next call. */
 const char *call_join(struct call *call, int first);
 
-/* Sends a request and prints the reply, with its warnings on stderr. Returns the exit status. */
+/*
+ * Sends a request and prints the reply, with its warnings on stderr, even after a Ctrl-C. Returns
+ * the exit status.
+ */
 int call_relay(struct call *call, const char *verb, const char *rest);
 
 /* Reports the client's last failure, and returns the exit status. */

@@ -217,6 +217,7 @@ static uint32_t random_value(uint64_t *seed, const struct setting *setting)
 	case VALUE_DATA:
 		return unit_random(seed, 9);
 	case VALUE_PATH:
+	case VALUE_NAMES:
 	case VALUE_INTERFACE:
 		return 1;
 	default:

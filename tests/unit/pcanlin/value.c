@@ -8,6 +8,7 @@
 #define FILTER	"0 to 0xFFFFFFFF", "0xabc", "0x00000ABC", "0x100000000"
 #define BYTE	"0 to 0xFF", "010", "0x0A", "256"
 #define IFNAME	"none, or an interface name of 1 to 15 bytes"
+#define NAMES	"none, or names from the LDF in up to 511 bytes"
 
 static const struct {
 	const char *key, *range, *typed, *shown, *beyond;
@@ -16,9 +17,15 @@ static const struct {
 	{ "bridge.can", IFNAME, "NONE", "none", "sixteen-letters0" },
 	{ "bridge.lin", IFNAME, "Fifteen-letters", "Fifteen-letters", "lin/0" },
 	{ "bridge.socket", "a path of 1 to 107 bytes", "a.sock", "a.sock", "a\nb" },
+	{ "bridge.ldf", "a path of 1 to 511 bytes", "/etc/bus.ldf", "/etc/bus.ldf", "" },
+	{ "bridge.nodes", NAMES, "Body Seat", "Body Seat", "" },
+	{ "bridge.table", NAMES, "Normal", "Normal", "" },
+	{ "bridge.scheduler", "auto, module or daemon", "Daemon", "daemon", "host" },
 	{ "bridge.baud", "keep or " BAUDS, "Keep", "keep", "115200" },
 	{ "bridge.window", "auto or 1 to 7", "AUTO", "auto", "0" },
 	{ "bridge.queue", "1 to 65536", "0x10000", "65536", "65537" },
+	{ "bridge.overload", "wait or drop", "DROP", "drop", "off" },
+	{ "bridge.echo", BOOLEAN },
 	{ "serial.baud", BAUDS, "19.2k", "19200", "keep" },
 	{ "can.active", BOOLEAN },
 	{ "can.bitrate", "5000 to 1000000, or btr:0xNNNN", "1M", "1000000", "4999" },
@@ -63,6 +70,10 @@ static const struct {
 	{ "can.forward", "", "none, or" },
 	{ "can.forward", "+serial", "none, or" },
 	{ "can.forward", "none serial", "none, or" },
+	{ "can.filter-code", "7FF", "(for hex, write 0x7FF)" },
+	{ "lin.bitrate", "19,200", "(write it without a thousands separator)" },
+	{ "lin.schedule", "1F:50", "(see slot 1, 1F:50) (for hex, write 0x1F)" },
+	{ "lin.schedule", "1:2.5", "(see slot 1, 1:2.5)" },
 	{ "lin.bitrate", "999", "1000 to 20000" },
 	{ "lin.schedule", "1:5 2:0", "(see slot 2, 2:0)" },
 	{ "lin.schedule", "1:65536", "(see slot 1, 1:65536)" },

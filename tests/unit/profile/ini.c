@@ -21,6 +21,43 @@ static const struct {
 	{ "[lin]\nschedule:\n16:50, # door\n33:300,\nmaster: on", SLOTS },
 };
 
+#define PADDED(number, plain)                                                                 \
+	number " looks like hex but counts as decimal: write 0x" number " for hex, or " plain \
+	       " for decimal"
+#define HIDDEN(mark, rest, key)                                             \
+	"\"" mark "\" starts a comment, so \"" rest "\" is no part of " key \
+	" (separate the parts with spaces, or start the comment with \" #\")"
+
+static const struct {
+	const char *text, *result;
+} doubts[] = {
+	{ "lin.schedule = 010:50 021:50",
+	  "lin.schedule=0x0A:50 0x15:50; f:1: lin.schedule: " PADDED(
+		  "010", "10") " (and 1 more like it)" },
+	{ "lin.schedule = 01:050\n 021:50",
+	  "lin.schedule=0x01:50 0x15:50; f:2: lin.schedule: " PADDED("021", "21") },
+	{ "[can]\nfilter-code = '00000700'",
+	  "can.filter-code=0x000002BC; f:2: can.filter-code: " PADDED("00000700", "700") },
+	{ "[lin.frame.010]\nlength = 1\npublish = on",
+	  "lin.frame.0x0A.length=1; lin.frame.0x0A.publish=on; f:1: the LIN ID " PADDED("010",
+											"10") },
+	{ "[lin]\nframe.010.length = 1",
+	  "lin.frame.0x0A.length=1; f:2: the LIN ID " PADDED("010", "10") },
+	{ "lin.schedule = 0x10:50 ; 0x21:300 0x22:5",
+	  "lin.schedule=0x10:50; f:1: " HIDDEN(";", "0x21:300 0x22:5", "lin.schedule") },
+	{ "lin.forward = can ; serial",
+	  "lin.forward=can; f:1: " HIDDEN(";", "serial", "lin.forward") },
+	{ "lin.frame.1.data = 11 ; 22 33",
+	  "lin.frame.0x01.data=11; f:1: " HIDDEN(";", "22 33", "lin.frame.0x01.data") },
+	{ "lin.frame.16.data = 10#1122",
+	  "lin.frame.0x10.data=10; f:1: " HIDDEN("#", "1122", "lin.frame.0x10.data") },
+	{ "lin.schedule = 0x10:50 # 0x21:300", "lin.schedule=0x10:50" },
+	{ "lin.frame.1.data = 11 ; be careful", "lin.frame.0x01.data=11" },
+	{ "lin.forward = can ; serial is the bridge's", "lin.forward=can" },
+	{ "lin.bitrate = 19,2k\nlin.filter-code = 1Fh\nlin.schedule = 10h:1.5s\nlin.frame.1.data = 1Fh 2h",
+	  "lin.bitrate=19200; lin.filter-code=0x1F; lin.schedule=0x10:1500; lin.frame.0x01.data=1F 02" },
+};
+
 static const struct {
 	const char *text, *message;
 } mistakes[] = {
@@ -52,6 +89,12 @@ static const struct {
 START_TEST(a_file_as_people_type_it_gives_its_settings)
 {
 	assert_text(parsed(files[_i].text), files[_i].result);
+}
+END_TEST
+
+START_TEST(what_may_have_been_meant_otherwise_keeps_its_reading_and_gets_a_note)
+{
+	assert_text(parsed(doubts[_i].text), doubts[_i].result);
 }
 END_TEST
 
@@ -87,6 +130,8 @@ END_TEST
 void unit_add_tests(TCase *tests)
 {
 	add_table_test(tests, a_file_as_people_type_it_gives_its_settings, files);
+	add_table_test(tests, what_may_have_been_meant_otherwise_keeps_its_reading_and_gets_a_note,
+		       doubts);
 	add_table_test(tests, a_mistake_is_named_with_its_line, mistakes);
 	tcase_add_test(tests, long_lines_are_not_cut);
 	tcase_add_test(tests, a_nul_does_not_end_the_file_silently);

@@ -17,8 +17,7 @@
 
 #define REPLY_LINES_MAX 4096 /* the longest, to "get", has about 300 */
 
-PRINTF(4, 5)
-static int fail(struct client *client, int error, const char *code, const char *format, ...)
+int client_refuse(struct client *client, int error, const char *code, const char *format, ...)
 {
 	va_list arguments;
 
@@ -31,19 +30,21 @@ static int fail(struct client *client, int error, const char *code, const char *
 
 static int fail_hung(struct client *client)
 {
-	return fail(client, -ETIME, "daemon", "pcanlind does not answer at %s (restart it)",
-		    client->path);
+	return client_refuse(client, -ETIME, "daemon",
+			     "pcanlind does not answer at %s (restart it)", client->path);
 }
 
 static int fail_closed(struct client *client)
 {
-	return fail(client, -ECONNRESET, "daemon",
-		    "pcanlind closed the connection (its log says why: journalctl -t pcanlind)");
+	return client_refuse(
+		client, -ECONNRESET, "daemon",
+		"pcanlind closed the connection (its log says why: journalctl -t pcanlind)");
 }
 
 static int fail_garbled(struct client *client)
 {
-	return fail(client, -EBADMSG, "daemon", "what answers at %s is not pcanlind", client->path);
+	return client_refuse(client, -EBADMSG, "daemon", "what answers at %s is not pcanlind",
+			     client->path);
 }
 
 static int fail_connect(struct client *client, int error)
@@ -53,19 +54,19 @@ static int fail_connect(struct client *client, int error)
 	if (error == -EAGAIN)
 		return fail_hung(client);
 	if (error == -EACCES || error == -EPERM)
-		return fail(
+		return client_refuse(
 			client, error, "permission",
 			"cannot connect to %s: Permission denied (use sudo, or add the user to the socket's group, usually pcanlin)",
 			path);
 	if (error != -ENOENT && error != -ECONNREFUSED)
-		return fail(client, error, "no-daemon", "cannot connect to %s: %s", path,
-			    strerror(-error));
+		return client_refuse(client, error, "no-daemon", "cannot connect to %s: %s", path,
+				     strerror(-error));
 	if (client->name)
-		return fail(
+		return client_refuse(
 			client, error, "no-daemon",
 			"no daemon is running at %s (start one: sudo systemctl start pcanlind@%s, or sudo pcanlind -n %s -d /dev/ttyUSB0)",
 			path, client->name, client->name);
-	return fail(
+	return client_refuse(
 		client, error, "no-daemon",
 		"no daemon is running at %s (start one: pcanlind -d /dev/ttyUSB0 -s bridge.socket=%s)",
 		path, path);
@@ -138,8 +139,8 @@ static int wait_for_input(struct client *client, int64_t deadline)
 		if (!error)
 			return 0;
 		if (error != -ETIMEDOUT || deadline <= quiet)
-			return fail(client, error, "daemon", "no answer from pcanlind: %s",
-				    strerror(-error));
+			return client_refuse(client, error, "daemon", "no answer from pcanlind: %s",
+					     strerror(-error));
 		if (daemon_hangs(client))
 			return fail_hung(client);
 	}
@@ -184,7 +185,7 @@ static int read_line(struct client *client, int64_t deadline, struct pcanlin_lin
 	if (pcanlin_line_parse(text, line))
 		return fail_garbled(client);
 	if (line->kind == PCANLIN_LINE_ERROR)
-		return fail(client, -EREMOTEIO, line->name, "%s", line->text);
+		return client_refuse(client, -EREMOTEIO, line->name, "%s", line->text);
 	return 0;
 }
 
@@ -214,11 +215,12 @@ static int send_request(struct client *client, const char *text)
 	ssize_t sent;
 
 	if (length == -E2BIG)
-		return fail(client, length, "usage", "the arguments are longer than %d bytes",
-			    PCANLIN_LINE_MAX);
+		return client_refuse(client, length, "usage",
+				     "the arguments are longer than %d bytes", PCANLIN_LINE_MAX);
 	if (length < 0)
-		return fail(client, length, "usage",
-			    "an argument holds a control character, or bytes that are not UTF-8");
+		return client_refuse(
+			client, length, "usage",
+			"an argument holds a control character, or bytes that are not UTF-8");
 	if (client->fd < 0)
 		client->fd = connect_to(client->path);
 	if (client->fd < 0)

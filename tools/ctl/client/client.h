@@ -40,5 +40,9 @@ int client_request(struct client *client, struct reply *reply, const char *forma
  */
 int client_stream(struct client *client, int64_t deadline, const char **text);
 
+/* Leaves a failure in the client, and returns error. */
+int client_refuse(struct client *client, int error, const char *code, const char *format, ...)
+	PRINTF(4, 5);
+
 /* Reports the last failure, and returns the exit status for it. */
 int client_fail(const struct client *client, const struct cli *cli);

@@ -1,5 +1,7 @@
 #include "ctl/client/remote.h"
 
+#include <errno.h>
+
 #include "pcanlin/value.h"
 
 int remote_read(struct call *call, struct settings *settings)
@@ -39,7 +41,7 @@ static int stage(struct client *client, const struct settings *changes, struct k
 			      value_format(changes, key, value));
 }
 
-int remote_apply(struct call *call, const struct settings *changes, struct reply *reply)
+static int stage_all(struct call *call, const struct settings *changes)
 {
 	struct key last = FRAME_KEY(DATA, changes->value[REG_LIN_DATA] % LIN_IDS);
 	int error = 0;
@@ -48,7 +50,30 @@ int remote_apply(struct call *call, const struct settings *changes, struct reply
 		if (!error && (key.index != last.index || key.id != last.id))
 			error = stage(&call->client, changes, key);
 	/* A module may keep only the data that it was given last. */
+	return error ? error : stage(&call->client, changes, last);
+}
+
+int remote_apply(struct call *call, const struct settings *changes, struct reply *reply)
+{
+	int error;
+
+	wait_defer_interrupt();
+	error = stage_all(call, changes);
+	if (!error && wait_deferred())
+		return client_refuse(&call->client, -EINTR, "interrupted", "nothing was applied");
 	if (!error)
-		error = stage(&call->client, changes, last);
-	return error ? error : client_request(&call->client, reply, "commit");
+		error = client_request(&call->client, reply, "commit");
+	if (!error && wait_deferred())
+		cli_note(&call->cli, "the settings were applied");
+	return error;
+}
+
+int remote_check(struct call *call, const struct settings *changes, struct reply *reply)
+{
+	int error = stage_all(call, changes);
+
+	if (error)
+		return error;
+	error = client_request(&call->client, reply, "check");
+	return error == -EREMOTEIO ? 0 : error; /* an older daemon lacks the verb */
 }

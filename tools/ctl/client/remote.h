@@ -10,5 +10,9 @@ int remote_read(struct call *call, struct settings *settings);
 /* The same for the keys with a prefix, which is quicker. */
 int remote_read_some(struct call *call, const char *prefix, struct settings *settings);
 
-/* Applies all of the changes or none. The daemon's warnings are added to reply. */
+/* Applies all of the changes or none, and after a Ctrl-C says which. Warnings are added to reply.
+ */
 int remote_apply(struct call *call, const struct settings *changes, struct reply *reply);
+
+/* Gives the same warnings, and applies nothing. */
+int remote_check(struct call *call, const struct settings *changes, struct reply *reply);

@@ -87,6 +87,7 @@ static const struct type {
 	[VALUE_BOOL] = { "boolean", to_boolean },
 	[VALUE_CHOICE] = { "string", jsonline_string },
 	[VALUE_NUMBER] = { "number", to_number },
+	[VALUE_MILLISECONDS] = { "number", to_number },
 	[VALUE_HEX] = { "number", to_number },
 	[VALUE_RATE] = { "number", to_number },
 	[VALUE_BAUD] = { "number", to_number },
@@ -95,6 +96,7 @@ static const struct type {
 	[VALUE_SCHEDULE] = { "array", to_schedule },
 	[VALUE_DATA] = { "string", to_data },
 	[VALUE_PATH] = { "string", jsonline_string },
+	[VALUE_NAMES] = { "string", jsonline_string },
 	[VALUE_INTERFACE] = { "string", jsonline_string },
 };
 

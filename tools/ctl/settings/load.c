@@ -88,6 +88,8 @@ int load_profile(struct call *call, const char *path, struct profile *profile, b
 	ignore_bridge(&call->cli, path, profile);
 	if (settings_is_empty(&profile->settings))
 		cli_warn(&call->cli, "%s names no setting of the module", path);
+	if (!dry_run)
+		wait_defer_interrupt();
 	if (remote_read(call, &now))
 		return call_fail(call);
 	if (profile->format == PROFILE_LDF)
@@ -96,7 +98,7 @@ int load_profile(struct call *call, const char *path, struct profile *profile, b
 	settings_merge(&goal, &profile->settings);
 	if (check_goal(&call->cli, path, profile, &now, &goal))
 		return CLI_FAILED;
-	if (!dry_run && remote_apply(call, &profile->settings, &warnings)) {
+	if ((dry_run ? remote_check : remote_apply)(call, &profile->settings, &warnings)) {
 		reply_free(&warnings);
 		return call_fail(call);
 	}

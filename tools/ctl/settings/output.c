@@ -2,8 +2,10 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/jsonline.h"
+#include "common/outfile.h"
 #include "ctl/client/typed.h"
 #include "pcanlin/value.h"
 
@@ -25,16 +27,48 @@ static json_t *profile_to_json(const struct settings *settings, unsigned int fla
 	return object;
 }
 
+static char *profile_to_text(const struct cli *cli, const struct settings *settings,
+			     unsigned int flags)
+{
+	return cli->json ? jsonline_text(profile_to_json(settings, flags)) :
+			   cli_need(profile_write(settings, flags));
+}
+
+static const char *file_of(const struct call *call)
+{
+	const char *path = call_option(call, "output");
+
+	return path && !outfile_is_stdout(path) ? path : NULL;
+}
+
+int output_check(const struct call *call)
+{
+	struct why why;
+
+	if (file_of(call) && outfile_check(file_of(call), &why))
+		return cli_fail(&call->cli, "file", "%s", why.text);
+	return CLI_OK;
+}
+
 int output_profile(const struct cli *cli, const struct settings *settings, unsigned int flags)
 {
-	char *text;
+	char *text = profile_to_text(cli, settings, flags);
 
-	if (cli->json) {
-		jsonline_print(profile_to_json(settings, flags));
-		return CLI_OK;
-	}
-	text = cli_need(profile_write(settings, flags));
 	fputs(text, stdout);
 	free(text);
 	return CLI_OK;
+}
+
+int output_save(const struct call *call, const struct settings *settings, unsigned int flags)
+{
+	struct why why;
+	char *text;
+	int error;
+
+	if (!file_of(call))
+		return output_profile(&call->cli, settings, flags);
+	text = profile_to_text(&call->cli, settings, flags);
+	error = outfile_write(file_of(call), text, strlen(text), &why);
+	free(text);
+	return error ? cli_fail(&call->cli, "file", "%s", why.text) : CLI_OK;
 }

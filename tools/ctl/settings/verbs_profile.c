@@ -47,9 +47,11 @@ static int run_dump(struct call *call)
 {
 	struct settings settings;
 
+	if (output_check(call))
+		return CLI_FAILED;
 	if (remote_read(call, &settings) || find_last_data(call, &settings))
 		return call_fail(call);
-	return output_profile(&call->cli, &settings, PROFILE_MARK_UNKNOWN);
+	return output_save(call, &settings, PROFILE_MARK_UNKNOWN);
 }
 
 static int run_load(struct call *call)
@@ -67,7 +69,7 @@ static int run_import(struct call *call)
 	struct profile profile;
 	int status = input_read(call, call->words[0], &profile);
 
-	return status == CLI_OK ? output_profile(&call->cli, &profile.settings, 0) : status;
+	return status == CLI_OK ? output_save(call, &profile.settings, 0) : status;
 }
 
 static const struct verb verbs[] = {
@@ -78,7 +80,8 @@ static const struct verb verbs[] = {
 		.details =
 			"Both load and pcanlind -c take the result. The module can read back the data\n"
 			"of one frame only; data that is not known is marked, and left out.",
-		.examples = { "dump > bench.ini", "dump | diff bench.ini -" },
+		.examples = { "dump -o bench.ini", "dump | diff bench.ini -" },
+		.options = { OUTPUT_OPTION },
 		.run = run_dump,
 	},
 	{
@@ -105,11 +108,11 @@ static const struct verb verbs[] = {
 		.usage = "FILE",
 		.summary = "Check a file, and print it as an INI profile",
 		.details = "It takes the same files as load, and needs no daemon.",
-		.examples = { "import gateway.pclin > gateway.ini", "import bus.ldf --node Seat" },
+		.examples = { "import gateway.pclin -o gateway.ini", "import bus.ldf --node Seat" },
 		.min = 1,
 		.max = 1,
 		.operands = { OPERAND_FILE },
-		.options = { ROLE_NODE_OPTION, ROLE_SCHEDULE_OPTION },
+		.options = { OUTPUT_OPTION, ROLE_NODE_OPTION, ROLE_SCHEDULE_OPTION },
 		.run = run_import,
 	},
 	{ 0 },

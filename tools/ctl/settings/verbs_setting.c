@@ -6,6 +6,7 @@
 #include "common/jsonline.h"
 #include "ctl/client/typed.h"
 #include "ctl/verb.h"
+#include "pcanlin/doubt.h"
 #include "pcanlin/value.h"
 
 static int run_get(struct call *call)
@@ -16,6 +17,8 @@ static int run_get(struct call *call)
 	struct why why;
 	struct key key;
 
+	if (doubt_key(pattern, &why))
+		cli_warn(&call->cli, "%s", why.text);
 	if (!error && !call->cli.json && reply.count == 1 && !key_parse(pattern, &key, &why)) {
 		char *safe = cli_escape(reply.values[0].text);
 
@@ -28,19 +31,39 @@ static int run_get(struct call *call)
 	return error ? call_fail(call) : CLI_OK;
 }
 
-/* KEY=VALUE is taken too, since that is how get prints it and how pcanlind -s takes it. */
+static void warn_of_doubts(const struct cli *cli, const char *name, const char *value)
+{
+	struct why why;
+	struct key key;
+
+	if (doubt_key(name, &why))
+		cli_warn(cli, "%s", why.text);
+	if (!key_parse(name, &key, &why) && doubt_value(key, value, &why))
+		cli_warn(cli, "%s", why.text);
+}
+
+/* An "=" is taken too, since that is how get, pcanlind -s and a profile write a setting. */
 static int run_set(struct call *call)
 {
-	char *key = call->words[0];
-	size_t length = strcspn(key, "= \t");
+	const char *first = call->words[0];
+	size_t length = strcspn(first, "= \t");
+	char after = first[length + strspn(first + length, " \t")];
+	char *text, *value, *key, *request;
+	int status;
 
-	if (!length || (key[length] && key[length] != '='))
+	if (!length || (first[length] && after != '='))
 		return cli_usage(&call->cli, "a key is one word, such as can.bitrate");
-	if (key[length])
-		key[length] = ' ';
-	else if (call->count < 2)
-		return cli_usage(&call->cli, "%.64s needs a value ('' is the empty one)", key);
-	return call_relay(call, "set", call_join(call, 0));
+	if (!first[length] && call->count < 2)
+		return cli_usage(&call->cli, "%.64s needs a value ('' is the empty one)", first);
+
+	value = text = cli_need(strdup(call_join(call, 0)));
+	key = text_next_key(&value);
+	request = cli_need(asprintf(&request, "%s %s", key, value) < 0 ? NULL : request);
+	warn_of_doubts(&call->cli, key, value);
+	status = call_relay(call, "set", request);
+	free(request);
+	free(text);
+	return status;
 }
 
 static bool row_matches(struct key row, const char *pattern)
