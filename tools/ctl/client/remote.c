@@ -41,39 +41,34 @@ static int stage(struct client *client, const struct settings *changes, struct k
 			      value_format(changes, key, value));
 }
 
-static int stage_all(struct call *call, const struct settings *changes)
+int remote_stage(struct call *call, const struct settings *changes)
 {
 	struct key last = FRAME_KEY(DATA, changes->value[REG_LIN_DATA] % LIN_IDS);
 	int error = 0;
 
+	wait_defer_interrupt();
 	for_each_key(key)
 		if (!error && (key.index != last.index || key.id != last.id))
 			error = stage(&call->client, changes, key);
 	/* A module may keep only the data that it was given last. */
-	return error ? error : stage(&call->client, changes, last);
-}
-
-int remote_apply(struct call *call, const struct settings *changes, struct reply *reply)
-{
-	int error;
-
-	wait_defer_interrupt();
-	error = stage_all(call, changes);
+	if (!error)
+		error = stage(&call->client, changes, last);
 	if (!error && wait_deferred())
 		return client_refuse(&call->client, -EINTR, "interrupted", "nothing was applied");
-	if (!error)
-		error = client_request(&call->client, reply, "commit");
+	return error;
+}
+
+int remote_conclude(const struct call *call, int error)
+{
 	if (!error && wait_deferred())
 		cli_note(&call->cli, "the settings were applied");
 	return error;
 }
 
-int remote_check(struct call *call, const struct settings *changes, struct reply *reply)
+int remote_apply(struct call *call, const struct settings *changes, struct reply *reply)
 {
-	int error = stage_all(call, changes);
+	int error = remote_stage(call, changes);
 
-	if (error)
-		return error;
-	error = client_request(&call->client, reply, "check");
-	return error == -EREMOTEIO ? 0 : error; /* an older daemon lacks the verb */
+	return error ? error :
+		       remote_conclude(call, client_request(&call->client, reply, "commit"));
 }

@@ -14,5 +14,6 @@ int remote_read_some(struct call *call, const char *prefix, struct settings *set
  */
 int remote_apply(struct call *call, const struct settings *changes, struct reply *reply);
 
-/* Gives the same warnings, and applies nothing. */
-int remote_check(struct call *call, const struct settings *changes, struct reply *reply);
+/* Its two ends, for another request than "commit" between them. The second passes its error on. */
+int remote_stage(struct call *call, const struct settings *changes);
+int remote_conclude(const struct call *call, int error);

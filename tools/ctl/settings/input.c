@@ -2,7 +2,6 @@
 
 #include <errno.h>
 
-#include "ctl/lin/role.h"
 #include "ldf/ldf.h"
 
 static int fail_too_large(const struct cli *cli, const char *path)
@@ -18,9 +17,8 @@ static int read_profile(const struct call *call, const char *path, const struct 
 {
 	struct why why;
 
-	if (call_option(call, "node") || call_option(call, "schedule"))
-		return cli_usage(&call->cli, "--node and --schedule need an LDF, and %s is none",
-				 path);
+	if (setup_refuse_options(call, path))
+		return CLI_USAGE;
 	if (profile_parse(profile, path, file->data, file->size, &why))
 		return cli_fail(&call->cli, "file", "%s", why.text);
 	for (size_t i = 0; i < profile->note_count; i++)
@@ -28,18 +26,20 @@ static int read_profile(const struct call *call, const char *path, const struct 
 	return CLI_OK;
 }
 
-int input_read(const struct call *call, const char *path, struct profile *profile)
+int input_read(const struct call *call, const char *path, struct profile *profile,
+	       struct setup **setup)
 {
 	struct textfile file;
 	struct why why;
 	int status, error = textfile_read_bytes(&file, path, LDF_MAX_SIZE, &why);
 	size_t saved_size = file.size;
 
+	*setup = NULL;
 	if (!error)
 		error = textfile_decode(&file, path, &why);
 	if (!error && ldf_recognise(file.data, file.size)) {
 		*profile = (struct profile){ .format = PROFILE_LDF };
-		status = role_read(call, path, &file, &profile->settings);
+		status = setup_read(setup, call, path, &file, &profile->settings);
 	} else if (error == -EFBIG || (!error && saved_size > PROFILE_SIZE_MAX)) {
 		status = fail_too_large(&call->cli, path);
 	} else if (error) {

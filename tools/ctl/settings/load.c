@@ -1,11 +1,11 @@
 #include "ctl/settings/load.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "ctl/client/remote.h"
 #include "ctl/client/typed.h"
-#include "ctl/lin/role.h"
 #include "pcanlin/value.h"
 
 static void ignore_bridge(const struct cli *cli, const char *path, struct profile *profile)
@@ -79,11 +79,42 @@ static void report_changes(struct report *report, const struct settings *now,
 	json_object_set_new(report->object, "changes", changes);
 }
 
-int load_profile(struct call *call, const char *path, struct profile *profile, bool dry_run)
+static int apply(struct call *call, const struct settings *changes, const struct setup *setup,
+		 bool dry_run, struct reply *warnings)
+{
+	int error = remote_stage(call, changes);
+
+	if (error)
+		return error;
+	if (dry_run) {
+		error = client_request(&call->client, warnings, "check");
+		return error == -EREMOTEIO ? 0 : error; /* an older daemon lacks the verb */
+	}
+	return remote_conclude(call, setup ? setup_commit(setup, call, warnings) :
+					     client_request(&call->client, warnings, "commit"));
+}
+
+/* Only the daemon knows whether a flag came with a large ID. If not, it warns that the flag stays.
+ */
+static void follow_small_id(struct settings *goal, const struct settings *changes,
+			    const struct reply *warnings, struct key id, struct key extended)
+{
+	char name[sizeof("warning.") + KEY_NAME_SIZE];
+
+	snprintf(name, sizeof(name), "warning.%s", key_setting(extended)->name);
+	if (settings_has(changes, id) && !settings_has(changes, extended) &&
+	    settings_get(changes, id) <= PCANLIN_CAN_STANDARD_ID_MAX &&
+	    settings_get(goal, extended) && !reply_find(warnings, name))
+		settings_put(goal, extended, false);
+}
+
+int load_profile(struct call *call, const char *path, struct profile *profile, struct setup *setup,
+		 bool dry_run)
 {
 	struct reply warnings = { 0 };
 	struct settings now, goal;
 	struct report report;
+	int status;
 
 	ignore_bridge(&call->cli, path, profile);
 	if (settings_is_empty(&profile->settings))
@@ -92,16 +123,21 @@ int load_profile(struct call *call, const char *path, struct profile *profile, b
 		wait_defer_interrupt();
 	if (remote_read(call, &now))
 		return call_fail(call);
-	if (profile->format == PROFILE_LDF)
-		role_replace(&call->cli, &profile->settings, &now);
+	status = setup ? setup_prepare(setup, call, &profile->settings, &now) : CLI_OK;
+	if (status != CLI_OK)
+		return status;
 	goal = now;
 	settings_merge(&goal, &profile->settings);
 	if (check_goal(&call->cli, path, profile, &now, &goal))
 		return CLI_FAILED;
-	if ((dry_run ? remote_check : remote_apply)(call, &profile->settings, &warnings)) {
+	if (apply(call, &profile->settings, setup, dry_run, &warnings)) {
 		reply_free(&warnings);
 		return call_fail(call);
 	}
+	follow_small_id(&goal, &profile->settings, &warnings, KEY(CAN_ID_OFFSET),
+			KEY(CAN_ID_OFFSET_EXTENDED));
+	follow_small_id(&goal, &profile->settings, &warnings, KEY(LIN_ACTIVATION_ID),
+			KEY(LIN_ACTIVATION_EXTENDED));
 
 	report_init(&report, &call->cli);
 	json_object_set_new(report.object, "applied", json_boolean(!dry_run));

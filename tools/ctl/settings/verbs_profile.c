@@ -2,7 +2,6 @@
 #include <errno.h>
 
 #include "ctl/client/remote.h"
-#include "ctl/lin/role.h"
 #include "ctl/settings/input.h"
 #include "ctl/settings/load.h"
 #include "ctl/settings/output.h"
@@ -57,19 +56,28 @@ static int run_dump(struct call *call)
 static int run_load(struct call *call)
 {
 	struct profile profile;
-	int status = input_read(call, call->words[0], &profile);
+	struct setup *setup;
+	int status = input_read(call, call->words[0], &profile, &setup);
 
-	if (status != CLI_OK)
-		return status;
-	return load_profile(call, call->words[0], &profile, call_option(call, "dry-run"));
+	if (status == CLI_OK)
+		status = load_profile(call, call->words[0], &profile, setup,
+				      call_option(call, "dry-run"));
+	setup_free(setup);
+	return status;
 }
 
 static int run_import(struct call *call)
 {
 	struct profile profile;
-	int status = input_read(call, call->words[0], &profile);
+	struct setup *setup;
+	int status = input_read(call, call->words[0], &profile, &setup);
 
-	return status == CLI_OK ? output_save(call, &profile.settings, 0) : status;
+	if (status == CLI_OK && setup)
+		status = setup_check_alone(setup, &call->cli);
+	if (status == CLI_OK)
+		status = output_save(call, &profile.settings, 0);
+	setup_free(setup);
+	return status;
 }
 
 static const struct verb verbs[] = {
@@ -91,16 +99,17 @@ static const struct verb verbs[] = {
 		.details =
 			"FILE is INI, the Windows tool's .pclin or an LDF; - is standard input. It is\n"
 			"applied whole or not at all. Settings that it does not name stay as they are.\n"
-			"With an LDF the module sends only what --node and --schedule ask for: whatever\n"
-			"it published or scheduled before stops.",
-		.examples = { "load --dry-run bench.ini", "load gateway.pclin", "load bus.ldf",
+			"With an LDF the module sends only what --node, --all-but and --schedule ask for:\n"
+			"whatever it published or scheduled before stops. The daemon remembers the LDF.",
+		.examples = { "load --dry-run bench.ini", "load gateway.pclin",
+			      "load bus.ldf --all-but Seat",
 			      "load bus.ldf --node Body --schedule Normal" },
 		.min = 1,
 		.max = 1,
 		.operands = { OPERAND_FILE },
-		.options = { { "dry-run", 0, NULL, "Only show what would change", 0 },
-			     ROLE_NODE_OPTION,
-			     ROLE_SCHEDULE_OPTION },
+		.options = { { "dry-run", 0, NULL, "Only show what would change, and the warnings",
+			       0 },
+			     SETUP_OPTIONS },
 		.run = run_load,
 	},
 	{
@@ -112,7 +121,7 @@ static const struct verb verbs[] = {
 		.min = 1,
 		.max = 1,
 		.operands = { OPERAND_FILE },
-		.options = { OUTPUT_OPTION, ROLE_NODE_OPTION, ROLE_SCHEDULE_OPTION },
+		.options = { OUTPUT_OPTION, SETUP_OPTIONS },
 		.run = run_import,
 	},
 	{ 0 },
