@@ -4,7 +4,7 @@
 #define FIELD(r, s, b) .reg = REG_##r, .shift = (s), .bits = (b)
 #define WHOLE(r)       FIELD(r, 0, 32)
 #define TEXT(index)    FIELD(BRIDGE_TEXTS, index, 1), .min = 1
-#define TIMEOUT(n)     VALUE_NUMBER, FIELD(LIN_TIMEOUTS, 16 * (n), 16), .max = UINT16_MAX
+#define TIMEOUT(n)     VALUE_MILLISECONDS, FIELD(LIN_TIMEOUTS, 16 * (n), 16), .max = UINT16_MAX
 #define CAN_ID(r)      VALUE_HEX, FIELD(r, 0, CAN_ID_BITS), .max = PCANLIN_CAN_EXTENDED_ID_MAX
 #define FORWARD_BOTH   (FORWARD_SERIAL | FORWARD_ERRORS_CAN | FORWARD_ERRORS_SERIAL)
 
@@ -20,9 +20,9 @@ static const struct setting settings[SETTING_COUNT] = {
 		.initial = "/run/pcanlin/NAME.sock", .help = "The control socket" },
 	[KEY_BRIDGE_LDF] = { "bridge.ldf", VALUE_PATH, TEXT(KEY_BRIDGE_LDF), .max = 511,
 		.initial = "none", .help = "The LIN description file (LDF) of the bus" },
-	[KEY_BRIDGE_NODES] = { "bridge.nodes", VALUE_PATH, TEXT(KEY_BRIDGE_NODES), .max = 511,
+	[KEY_BRIDGE_NODES] = { "bridge.nodes", VALUE_NAMES, TEXT(KEY_BRIDGE_NODES), .max = 511,
 		.initial = "none", .help = "The nodes of the LDF that the module plays" },
-	[KEY_BRIDGE_TABLE] = { "bridge.table", VALUE_PATH, TEXT(KEY_BRIDGE_TABLE), .max = 511,
+	[KEY_BRIDGE_TABLE] = { "bridge.table", VALUE_NAMES, TEXT(KEY_BRIDGE_TABLE), .max = 511,
 		.initial = "none", .help = "The schedule table of the LDF that runs" },
 	[KEY_BRIDGE_SCHEDULER] = { "bridge.scheduler", VALUE_CHOICE, FIELD(BRIDGE_CHOICES, 0, 2),
 		.max = BRIDGE_SCHEDULER_DAEMON, .words = { "auto", "module", "daemon" },
