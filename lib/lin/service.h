@@ -13,8 +13,10 @@ enum service {
 	SERVICE_ASSIGN_FRAME_ID_RANGE = 0xB7,
 };
 
-#define SERVICE_POSITIVE 0x40 /* is added to the request's first byte */
-#define SERVICE_PENDING	 0x78 /* the negative response that asks for more time */
+#define SERVICE_POSITIVE	     0x40 /* is added to the request's first byte */
+#define SERVICE_UNSUPPORTED	     0x11
+#define SERVICE_UNSUPPORTED_FUNCTION 0x12
+#define SERVICE_PENDING		     0x78 /* the negative response that asks for more time */
 
 /* Whether the response to the request may come from this NAD. */
 bool service_may_respond(const struct transport_message *request, uint8_t nad);

@@ -11,18 +11,23 @@ struct obstacles {
 	char text[1024];
 };
 
-static void demand(struct obstacles *obstacles, struct key key, uint32_t value, const char *code,
-		   const char *reason, const char *cure)
+static void add_obstacle(struct obstacles *obstacles, struct key key, const char *code,
+			 const char *reason, const char *cure)
 {
 	char name[KEY_NAME_SIZE];
 
-	if (!settings_has(obstacles->settings, key) ||
-	    settings_get(obstacles->settings, key) == value)
-		return;
 	text_append(obstacles->text, sizeof(obstacles->text), "%s%s (set %s %s)",
 		    obstacles->code ? "; " : "", reason, key_name(key, name), cure);
 	if (!obstacles->code)
 		obstacles->code = code;
+}
+
+static void demand(struct obstacles *obstacles, struct key key, uint32_t value, const char *code,
+		   const char *reason, const char *cure)
+{
+	if (settings_has(obstacles->settings, key) &&
+	    settings_get(obstacles->settings, key) != value)
+		add_obstacle(obstacles, key, code, reason, cure);
 }
 
 static void demand_diagnostics(struct obstacles *obstacles, uint8_t id)
@@ -43,7 +48,26 @@ static bool filter_hides(const struct settings *settings, uint64_t ids)
 	return false;
 }
 
-int master_check(struct call *call, unsigned int needs, uint64_t heard)
+/* Fails as the client does. */
+static int check_schedule(struct call *call, unsigned int needs, struct obstacles *obstacles,
+			  struct master_bus *bus)
+{
+	struct reply status = { 0 };
+	int error = client_request(&call->client, &status, "status");
+	const char *state = reply_find(&status, "lin.table.state");
+
+	/* A daemon that does not tell the state cannot share the bus with a schedule. */
+	bus->scheduled = state ? !strcmp(state, "running") :
+				 settings_get(obstacles->settings, KEY(LIN_MASTER));
+	if (bus->scheduled && (!state || needs & MASTER_IDLE_BUS))
+		add_obstacle(obstacles, KEY(LIN_MASTER), "scheduler",
+			     "the scheduler is running, and leaves no room for other frames",
+			     "off");
+	reply_free(&status);
+	return error;
+}
+
+int master_check(struct call *call, unsigned int needs, uint64_t heard, struct master_bus *bus)
 {
 	struct settings now;
 	struct obstacles obstacles = { .settings = &now };
@@ -51,8 +75,9 @@ int master_check(struct call *call, unsigned int needs, uint64_t heard)
 	if (remote_read_some(call, "lin.", &now))
 		return call_fail(call);
 	demand(&obstacles, KEY(LIN_ACTIVE), true, "inactive", "the LIN interface is off", "on");
-	demand(&obstacles, KEY(LIN_MASTER), false, "scheduler",
-	       "the scheduler is running, and leaves no room for other frames", "off");
+	if (check_schedule(call, needs, &obstacles, bus))
+		return call_fail(call);
+	bus->bitrate = settings_get(&now, KEY(LIN_BITRATE));
 	if (needs & MASTER_ANSWERS)
 		demand(&obstacles, KEY(LIN_TERMINATION), true, "termination",
 		       "no slave answers with slave termination", "master");
@@ -92,7 +117,7 @@ bool master_failed_with(const struct call *call, const char *code)
 	return !strcmp(call->client.code, code);
 }
 
-void master_pause(int64_t milliseconds)
+void master_pause(int64_t microseconds)
 {
-	wait_fd(-1, 0, monotonic_us() + milliseconds * US_PER_MS);
+	wait_fd(-1, 0, monotonic_us() + microseconds);
 }

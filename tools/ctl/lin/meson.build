@@ -1,12 +1,14 @@
 ctl_sources += files(
+  'commission.c',
   'description.c',
   'diag.c',
   'master.c',
   'publish.c',
   'reading.c',
-  'role.c',
   'scan.c',
   'setup.c',
+  'tables.c',
+  'target.c',
   'transfer.c',
   'verbs.c',
 )

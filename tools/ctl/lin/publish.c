@@ -1,7 +1,11 @@
 #include "ctl/lin/publish.h"
 
+#include <ctype.h>
+#include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "ctl/client/remote.h"
 #include "ctl/lin/description.h"
@@ -23,12 +27,64 @@ struct edit {
 	struct settings now, changes;
 };
 
+/* Whether digits are read as a decimal number, and not as a label, as text or as bytes. */
+static bool counts_in_decimal(const struct ldf_signal *signal, const char *text)
+{
+	const struct ldf_encoding *encoding = signal->encoding;
+
+	if (!encoding)
+		return !signal->array;
+	for (size_t i = 0; i < encoding->label_count; i++)
+		if (!strcasecmp(encoding->labels[i].text, text))
+			return false;
+	return encoding->range_count || !(signal->array || encoding->bcd || encoding->ascii);
+}
+
+/* A dump writes hex so, and a signal may move something before a warning is read. */
+static int check_padding(const struct ldf_signal *signal, const char *text, struct why *why)
+{
+	size_t prefix = strncasecmp(text, "raw:", strlen("raw:")) ? 0 : strlen("raw:");
+	const char *digits = text + prefix;
+	size_t whole = strspn(digits, "0123456789");
+
+	if (!prefix && !counts_in_decimal(signal, text))
+		return 0;
+	if (*digits == '0' && strchr("eE", digits[whole]) && digits[whole] &&
+	    isdigit((uint8_t)digits[whole + 1]) &&
+	    !digits[whole + 1 + strspn(digits + whole + 1, "0123456789")])
+		return why_set(
+			why, -EINVAL,
+			"%.40s looks like hex but counts as a power of ten: write 0x%.40s for hex",
+			digits, digits);
+	return text_check_padding(digits, strlen(digits), why);
+}
+
+static int parse_value(const struct cli *cli, struct assignment *assignment, const char *text)
+{
+	const struct ldf_signal *signal = assignment->signal;
+	const char *comma = strchr(text, ',');
+	struct ldf_message error;
+	struct why why;
+
+	if (check_padding(signal, text, &why))
+		return cli_fail(cli, "range", "%s: %s", signal->name, why.text);
+	if (!ldf_value_parse(signal, text, &assignment->raw, &error))
+		return CLI_OK;
+	why_set(&why, 0, "%s", error.text);
+	if (signal->encoding && signal->encoding->range_count && comma && comma > text &&
+	    isdigit((uint8_t)comma[-1]) && isdigit((uint8_t)comma[1]))
+		text_append(why.text, sizeof(why.text),
+			    " (write a decimal point, not a comma, and no thousands separator)");
+	else if (counts_in_decimal(signal, text))
+		text_hint_number(text, &why);
+	return cli_fail(cli, "range", "%s", why.text);
+}
+
 static int parse_assignment(struct edit *edit, int index)
 {
 	const struct cli *cli = &edit->call->cli;
 	struct assignment *assignment = &edit->assignments[index];
 	char *name = edit->call->words[index], *value = strchr(name, '=');
-	struct ldf_message error;
 	struct why why;
 
 	if (!value)
@@ -41,9 +97,7 @@ static int parse_assignment(struct edit *edit, int index)
 	for (int i = 0; i < index; i++)
 		if (edit->assignments[i].signal == assignment->signal)
 			return cli_usage(cli, "%s is given twice", assignment->signal->name);
-	if (ldf_value_parse(assignment->signal, value, &assignment->raw, &error))
-		return cli_fail(cli, "range", "%s", error.text);
-	return CLI_OK;
+	return parse_value(cli, assignment, text_trim(value));
 }
 
 static bool assigns_all(const struct edit *edit, const struct ldf_frame *frame)
@@ -117,23 +171,49 @@ static int assign(struct edit *edit, const struct assignment *assignment)
 	return written ? CLI_OK : fail_unpublished(edit, assignment->signal, home);
 }
 
-/* As the master, the module sends a frame only from its schedule. */
-static void warn_if_unsent(const struct edit *edit)
+static uint64_t ids_in(const struct reply *status, const char *key)
+{
+	char list[PCANLIN_LINE_MAX], *rest = list;
+	const char *text = reply_find(status, key);
+	uint64_t ids = 0, id;
+
+	snprintf(list, sizeof(list), "%s", text ? text : "");
+	while (!text_to_number(text_next_word(&rest), PCANLIN_LIN_ID_MAX, &id))
+		ids |= BIT(id);
+	return ids;
+}
+
+/* The frames of the module's list, and of a table that the daemon runs in its place */
+static uint64_t scheduled_ids(const struct edit *edit)
 {
 	const struct settings *now = &edit->now;
-	uint64_t unsent = settings_frames(&edit->changes, KEY_FRAME_DATA);
+	struct reply status = { 0 };
+	uint64_t ids = 0;
 
-	if (!settings_get(now, KEY(LIN_TERMINATION)))
-		return;
 	if (settings_get(now, KEY(LIN_MASTER)))
 		for (uint32_t i = 0; i < settings_get(now, KEY(LIN_SCHEDULE)); i++)
-			unsent &= ~BIT(now->schedule[i].id);
+			ids |= BIT(now->schedule[i].id);
+	if (!client_request(&edit->call->client, &status, "status"))
+		ids |= ids_in(&status, "lin.table.ids") |
+		       ids_in(&status, "lin.table.occasional-ids");
+	reply_free(&status);
+	return ids;
+}
+
+/* As the master, the module sends a frame only from a schedule. */
+static void warn_if_unsent(const struct edit *edit)
+{
+	uint64_t unsent = settings_frames(&edit->changes, KEY_FRAME_DATA);
+
+	if (!settings_get(&edit->now, KEY(LIN_TERMINATION)))
+		return;
+	unsent &= ~scheduled_ids(edit);
 	for (uint8_t id = 0; id < LIN_IDS; id++)
 		if (unsent & BIT(id))
 			cli_warn(
 				&edit->call->cli,
-				"%s is stored, but no running schedule sends it (load %s --schedule TABLE)",
-				ldf_frame_by_id(edit->ldf, id)->name, edit->path);
+				"%s is stored, but no running schedule sends it (see lin schedule)",
+				ldf_frame_by_id(edit->ldf, id)->name);
 }
 
 /* What was set may differ from what was typed, by rounding. */
@@ -168,6 +248,7 @@ static int apply(struct edit *edit)
 		status = assign(edit, &edit->assignments[i]);
 	if (status != CLI_OK)
 		return status;
+	wait_defer_interrupt();
 	if (remote_apply(call, &edit->changes, NULL))
 		return call_fail(call);
 	print_values(edit);
@@ -177,19 +258,17 @@ static int apply(struct edit *edit)
 
 int publish_run(struct call *call)
 {
-	struct edit edit = { .call = call, .path = call_option(call, "ldf") };
-	struct ldf *ldf;
-	int status;
+	struct description description;
+	struct edit edit = { .call = call };
+	int status = description_open(&description, call, true);
 
-	if (!edit.path)
-		return cli_usage(&call->cli, "lin signal needs --ldf FILE");
-	ldf = description_read(&call->cli, edit.path);
-	if (!ldf)
-		return CLI_FAILED;
-	edit.ldf = ldf;
-	edit.assignments = cli_need(calloc(call->count, sizeof(*edit.assignments)));
-	status = apply(&edit);
-	free(edit.assignments);
-	ldf_free(ldf);
+	if (status == CLI_OK) {
+		edit.path = description.path;
+		edit.ldf = description.ldf;
+		edit.assignments = cli_need(calloc(call->count, sizeof(*edit.assignments)));
+		status = apply(&edit);
+		free(edit.assignments);
+	}
+	description_close(&description);
 	return status;
 }

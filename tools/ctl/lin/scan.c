@@ -87,7 +87,7 @@ static int probe_all(struct call *call, struct finding findings[SCAN_IDS])
 			id++;
 		} else {
 			/* The first header on a sleeping bus only wakes it, so that ID gets two. */
-			master_pause(MASTER_WAKE_UP_MS);
+			master_pause(MASTER_WAKE_UP_US);
 			awake = true;
 		}
 	} while (id < SCAN_IDS);
@@ -149,7 +149,7 @@ static void print_table(const struct cli *cli, const struct finding *findings)
 	table_print(&table);
 }
 
-static void print_profile(const struct cli *cli, const struct finding *findings)
+static int save_profile(const struct call *call, const struct finding *findings)
 {
 	struct settings settings = { 0 };
 
@@ -159,7 +159,7 @@ static void print_profile(const struct cli *cli, const struct finding *findings)
 		settings_put(&settings, FRAME_KEY(LENGTH, id), findings[id].data.length);
 		settings_put(&settings, FRAME_KEY(CHECKSUM, id), findings[id].enhanced);
 	}
-	output_profile(cli, &settings, 0);
+	return output_save(call, &settings, 0);
 }
 
 static void warn_of_gaps(const struct cli *cli, const struct finding *findings, bool complete)
@@ -184,20 +184,23 @@ int scan_run(struct call *call)
 {
 	const struct cli *cli = &call->cli;
 	struct finding findings[SCAN_IDS] = { 0 };
+	bool profile = call_option(call, "profile") || call_option(call, "output");
+	struct master_bus bus;
 	int scanned;
 
-	if (master_check(call, MASTER_ANSWERS, BIT(SCAN_IDS) - 1))
+	if (output_check(call) ||
+	    master_check(call, MASTER_ANSWERS | MASTER_IDLE_BUS, BIT(SCAN_IDS) - 1, &bus))
 		return CLI_FAILED;
 	scanned = probe_all(call, findings);
 	if (scanned < 0)
 		return call_fail(call);
 	warn_of_gaps(cli, findings, scanned == SCAN_IDS);
 	/* Half a profile would pass for a whole one. */
-	if (call_option(call, "profile") && scanned < SCAN_IDS)
+	if (profile && scanned < SCAN_IDS)
 		return cli_fail(cli, "cancelled", "the scan was stopped before ID 0x%02X", scanned);
-	if (call_option(call, "profile"))
-		print_profile(cli, findings);
-	else if (cli->json)
+	if (profile)
+		return save_profile(call, findings);
+	if (cli->json)
 		print_json(findings, scanned == SCAN_IDS);
 	else
 		print_table(cli, findings);

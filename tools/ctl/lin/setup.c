@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../../../lib/lin/role.h"
 #include "ctl/lin/description.h"
 #include "ctl/lin/master.h"
+#include "lin/role.h"
 #include "lin/table.h"
 
 #define TEXT_PER_REQUEST 2000 /* bytes, which as hex fit the socket's line */

@@ -1,18 +1,22 @@
 /* The verbs of the LIN workbench. */
+#include "ctl/lin/commission.h"
 #include "ctl/lin/description.h"
 #include "ctl/lin/diag.h"
 #include "ctl/lin/publish.h"
 #include "ctl/lin/scan.h"
+#include "ctl/lin/tables.h"
 #include "ctl/lin/watch/watch.h"
+#include "ctl/settings/output.h"
 
 #define TIMEOUT_OPTION                                                                \
 	{                                                                             \
-		"timeout", 't', "MS", "Wait so long for each frame (default 1000)", 0 \
+		"timeout", 't', "TIME", "Wait so long for each frame (default 1s)", 0 \
 	}
 #define NO_WAKE_OPTION                                             \
 	{                                                          \
 		"no-wake", 0, NULL, "Do not wake the bus first", 0 \
 	}
+#define LDF_OPTION DESCRIPTION_OPTION("Use this LDF, not the one that was loaded")
 
 static const struct verb verbs[] = {
 	{
@@ -22,10 +26,11 @@ static const struct verb verbs[] = {
 		.details =
 			"VALUE is a label, a physical value, or a raw one as 0x1F or raw:31. All other\n"
 			"signals keep their values. Use load FILE --node NAME first.",
-		.examples = { "lin signal --ldf bus.ldf HeaterLevel=high Target=31.5" },
+		.examples = { "lin signal HeaterLevel=high Target=31.5",
+			      "lin signal --ldf bus.ldf Target=0x7B" },
 		.min = 1,
 		.max = VERB_MANY,
-		.options = { DESCRIPTION_OPTION("The LDF that defines the signals (required)") },
+		.options = { LDF_OPTION },
 		.run = publish_run,
 	},
 	WATCH_VERB,
@@ -33,44 +38,78 @@ static const struct verb verbs[] = {
 		.name = "lin scan",
 		.usage = "",
 		.summary = "Find the slaves' IDs, lengths and checksum types",
-		.details =
-			"It polls 0x00 to 0x3B, and leaves the settings as they were. Like the verbs for\n"
-			"diagnostics, it needs lin.termination master and lin.master off.",
-		.examples = { "lin scan", "lin scan --profile > found.ini" },
+		.details = "It polls 0x00 to 0x3B, and leaves the settings as they were. It needs\n"
+			   "lin.termination master, and no running schedule.",
+		.examples = { "lin scan", "lin scan --profile -o found.ini" },
 		.options = { { "profile", 0, NULL, "Print a profile for load, in place of a table",
-			       0 } },
+			       0 },
+			     OUTPUT_OPTION },
 		.run = scan_run,
 	},
 	{
 		.name = "lin identify",
-		.usage = "[NAD]",
+		.usage = "[NODE|NAD]",
 		.summary = "Read a node's supplier, function and variant",
 		.details =
-			"Without a NAD it asks the wildcard 0x7F, which suits a bus with one slave.",
-		.examples = { "lin identify", "lin identify 0x0A" },
+			"NODE is a name in the LDF, and NAD a node's address. Without either it asks the\n"
+			"wildcard 0x7F, which suits a bus with one slave.",
+		.examples = { "lin identify", "lin identify 0x0A", "lin identify Seat" },
 		.max = 1,
-		.options = { TIMEOUT_OPTION, NO_WAKE_OPTION },
+		.options = { TIMEOUT_OPTION, NO_WAKE_OPTION, LDF_OPTION },
 		.run = diag_identify,
 	},
 	{
 		.name = "lin diag",
-		.usage = "NAD BYTES...",
+		.usage = "NODE|NAD BYTES...",
 		.summary = "Send a diagnostic request, and print the response",
 		.details =
+			"NODE is a name in the LDF, which then gives the address (NAD) and the times. A\n"
 			"NAD is decimal or 0x. BYTES are up to 4095 hex bytes from the service on; the\n"
-			"transport layer's own bytes are added. A negative response is a failure.",
-		.examples = { "lin diag 0x0A 22 F1 90", "lin diag --timeout 10000 0x0A 3101FF00" },
+			"transport layer's own bytes are added. A negative response is a failure. A\n"
+			"running schedule goes on.",
+		.examples = { "lin diag Seat 22 F1 90", "lin diag --timeout 10s 0x0A 3101FF00" },
 		.min = 2,
 		.max = VERB_MANY,
 		.options = { TIMEOUT_OPTION,
-			     { "gap", 0, "MS", "Pause between frames: the node's ST_min", 0 },
-			     NO_WAKE_OPTION },
+			     { "gap", 0, "TIME",
+			       "Pause between frames, such as 20ms: the node's ST_min", 0 },
+			     NO_WAKE_OPTION,
+			     LDF_OPTION },
 		.run = diag_run,
+	},
+	{
+		.name = "lin configure",
+		.usage = "[NODE]",
+		.summary = "Give nodes their address and frame IDs from the LDF",
+		.details =
+			"Without a name it goes through all slaves. It checks each response, asks the\n"
+			"node to save the result, and says what happened to each node.",
+		.examples = { "lin configure", "lin configure Seat --no-save" },
+		.max = 1,
+		.options = { { "no-save", 0, NULL, "Do not send SaveConfiguration", 0 },
+			     TIMEOUT_OPTION,
+			     NO_WAKE_OPTION,
+			     LDF_OPTION },
+		.run = commission_run,
+	},
+	{
+		.name = "lin schedule",
+		.usage = "[TABLE|off]",
+		.summary = "List the LDF's schedule tables, or switch to one",
+		.details =
+			"The switch comes at the end of a slot, and signals keep their values. Use\n"
+			"load FILE --schedule TABLE, or --node with the master's name, first.",
+		.examples = { "lin schedule", "lin schedule Normal", "lin schedule Setup --once" },
+		.max = 1,
+		.options = { { "once", 0, NULL, "Run the table one time, then the one before",
+			       0 } },
+		.run = tables_run,
 	},
 	{
 		.name = "lin sleep",
 		.usage = "",
 		.summary = "Send the LIN bus to sleep",
+		.details = "A running schedule pauses until lin wake.",
 		.examples = { "lin sleep" },
 		.run = diag_sleep,
 	},
@@ -79,7 +118,8 @@ static const struct verb verbs[] = {
 		.usage = "",
 		.summary = "Wake the LIN bus",
 		.details =
-			"It sends the header of 0x3D, and ends when the slaves have had 100 ms to start.",
+			"It sends the header of 0x3D, and ends when the slaves have had 100 ms to start.\n"
+			"A schedule that lin sleep has paused then starts at its first slot.",
 		.examples = { "lin wake" },
 		.run = diag_wake,
 	},
