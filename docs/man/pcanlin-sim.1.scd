@@ -6,7 +6,7 @@ pcanlin-sim - simulate a PCAN-LIN module on a pseudo-terminal
 
 # SYNOPSIS
 
-*pcanlin-sim* [*--link* _PATH_] [*--control* _SOCKET_] [*--can-bus* _IFACE_] [*-e* _COMMAND_]...
+*pcanlin-sim* [*--link* _PATH_] [*--ldf* _FILE_] [_OPTION_]...
 
 # DESCRIPTION
 
@@ -23,13 +23,29 @@ then *OK* or *ERR* _code message_. The end of standard input does not end it;
 
 *-l*, *--link* _PATH_
 	Keep a symbolic link to the terminal at _PATH_. Of what may be there
-	already, only a link to a pseudo-terminal is replaced.
+	already, only a link to a pseudo-terminal that has gone is replaced.
 
 *-c*, *--control* _SOCKET_
 	Take commands on this Unix socket.
 
 *-b*, *--can-bus* _IFACE_
 	Join a SocketCAN interface to the module's CAN bus.
+
+*--ldf* _FILE_
+	Play the slaves of this LIN description file (LDF).
+
+*--without* _NODE_
+	Leave one of them out. May be repeated.
+
+*--unconfigured*
+	Start them at their initial node address, and without IDs for their
+	configurable frames.
+
+*-s*, *--signal* _NAME_=_VALUE_
+	Change one of their signals. May be repeated.
+
+*-o*, *--option* _NAME_=_VALUE_
+	Change how the module behaves, as the command *option* does. May be repeated.
 
 *-e*, *--execute* _COMMAND_
 	Run a command at the start. May be repeated.
@@ -42,7 +58,7 @@ then *OK* or *ERR* _code message_. The end of standard input does not end it;
 
 # COMMANDS
 
-Frames are written as for *cansend*(1), and times are in milliseconds. *help*
+Frames are written as for *cansend*(1), and times as 2s or 200ms. *help*
 _COMMAND_ shows a command's arguments, and simulator.md in the project's
 documentation explains them all.
 
@@ -61,8 +77,11 @@ documentation explains them all.
 *can-error*, *bus-off*, *bus-on*, *lin-error*, *lin-wake*
 	Cause errors and events on a bus.
 
-*slave*, *node*, *answer*, *requests*
-	Put slaves and diagnostic nodes on the LIN bus.
+*ldf*, *signal*
+	Play an LDF's slaves, and show or change their signals.
+
+*slave*, *node*, *nodes*, *answer*, *requests*
+	Put slaves and diagnostic nodes on the LIN bus, and see their state.
 
 *unplug*, *plug*, *power*, *reboot*, *mute*
 	Interrupt the adapter, the module or the cable.
@@ -75,9 +94,14 @@ documentation explains them all.
 
 # EXIT STATUS
 
-0 after a normal end, 1 for a failure, and 2 for wrong usage or a refused *-e*.
+0 after a normal end, 1 for a failure, and 2 for wrong usage, a refused option
+or a mistake in a script on standard input, which is named with its line.
 
 # EXAMPLES
+
+The slaves of a bus, but for one:
+
+	pcanlin-sim --link /tmp/module --ldf bus.ldf --without Door
 
 A module flashed to 9600 baud, with a LIN slave whose first byte moves:
 

@@ -8,6 +8,6 @@ executable(
   'pcanlin-sim',
   sim_sources,
   include_directories: tools_include,
-  dependencies: [libevent, pcanlin, textfile],
+  dependencies: [ldf, libevent, pcanlin, textfile],
   install: true,
 )

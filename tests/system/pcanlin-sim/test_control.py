@@ -73,6 +73,38 @@ def test_only_a_dead_simulators_files_are_replaced(short_tmp):
         assert os.readlink(sim.link) == sim.status()["tty"]
 
 
+def test_a_live_link_is_not_taken_over(sim):
+    done = run("--link", sim.link)
+    assert done.returncode == 1 and "another simulator" in done.stderr
+    assert os.readlink(sim.link) == sim.status()["tty"]
+
+
+def test_a_link_is_replaced_if_its_ptys_number_has_gone_to_another(sim, short_tmp):
+    (short_tmp / "old").symlink_to(sim.status()["tty"])
+    os.utime(short_tmp / "old", (1000, 1000), follow_symlinks=False)
+    assert run("--link", short_tmp / "old", "-e", "quit").returncode == 0
+
+
+def test_a_scripts_mistakes_are_told_with_their_lines_and_fail_it(short_tmp):
+    script = "# a comment\r\n\nslave 10#00\nfrob\noption latency fast\n"
+    (short_tmp / "script").write_text(script)
+    with (short_tmp / "script").open() as stdin:
+        from_file = run(stdin=stdin)
+    from_pipe = subprocess.run([program("pcanlin-sim")], input=script + "quit\n", text=True,
+                               capture_output=True, timeout=DEADLINE)
+    for done in (from_file, from_pipe):
+        assert done.returncode == 2
+        assert [line.split(": ")[1] for line in done.stderr.splitlines()] == [
+            "standard input, line 4", "standard input, line 5"]
+
+
+def test_an_endless_input_ends_it_at_the_limit():
+    with open("/dev/zero") as zeros, running("cat", "/dev/zero", stdout=subprocess.PIPE) as cat:
+        for stdin in (zeros, cat.stdout):
+            done = run(stdin=stdin)
+            assert done.returncode == 1 and "limit of 16 MiB" in done.stderr
+
+
 def test_it_sleeps_between_hosts(sim):
     for _ in range(3):
         with Host(sim.link) as host:

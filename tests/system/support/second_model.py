@@ -26,7 +26,7 @@ BAUDS = {getattr(termios, f"B{baud}"): baud for baud in (4800, 9600, 19200, 3840
 
 OK, BAD_CHECKSUM, NOT_POSSIBLE, OUT_OF_RANGE, NO_SCHEDULE = 0x00, 0x01, 0x04, 0x05, 0x06
 BAD_ARGUMENT, NOT_SUPPORTED, SCHEDULER_RUNS = 0x07, 0x09, 0x0B
-LIN_CHECKSUM, LIN_NO_ANSWER = 0x48, 0x4A
+LIN_CHECKSUM, LIN_NO_ANSWER, LIN_CONFIGURED = 0x48, 0x4A, 0x4F
 
 # name: the commands that read and write it, its size in a write, and its factory value
 REGISTERS = {
@@ -76,6 +76,9 @@ class Reading:
     partial_timeout: bool = True  # half a command is forgotten after 50 ms
     one_data_slot: bool = False
     data_sets_publish: bool = False
+    wrong_length: int = BAD_ARGUMENT  # the answer to A9 with data of another length
+    configured_event: float | None = None  # LIN code 0F comes so many seconds after command 80
+    own_answer: str = "error"  # a poll of a published ID: "error", "unreported" or "forwarded"
     init_stops_scheduler: bool = False
     scheduler_locks: bool = False  # LOCKED_BY_SCHEDULER is refused while it runs
     slave_poll: str = "error"  # without master termination: "error", "refused" or "silent"
@@ -113,6 +116,7 @@ class Model:
         self.flash = {**factory_settings(), **dict(flashed)}
         self.flash_writes = 0
         self.can_sent, self.lin_sent = [], []
+        self.lin_times = []  # when each of lin_sent was taken
         self.slaves = {}  # LIN ID: (data, whether its checksum is enhanced)
         self.lost_replies = []  # control codes, each of which loses one reply
         self.delay_next_ack = 0  # a CAN acknowledgement waits for this many later replies
@@ -156,7 +160,8 @@ class Model:
         """A frame from the CAN bus. The queue towards the host has no limit."""
         extended = identifier > 0x7FF
         with self.lock:
-            if self.ram["can_forward"] & 0x04 and not self._booting:
+            passes = not (identifier ^ self.ram["can_code"]) & ~self.ram["can_mask"] & 0x1FFFFFFF
+            if passes and self.ram["can_forward"] & 0x04 and not self._booting:
                 self._send(framed(0x90, bytes([extended << 7 | len(data)])
                                   + identifier.to_bytes(4 if extended else 2, "little") + data))
 
@@ -340,6 +345,8 @@ class Model:
         self.lin_bitrate = self.ram["lin_bitrate"]
         if self.reading.init_stops_scheduler:
             self.ram["master"] = 0
+        if self.reading.configured_event is not None:
+            self._report(self.reading.configured_event, bytes([LIN_CONFIGURED]))
         return OK
 
     def _count_slots(self, params):
@@ -370,7 +377,7 @@ class Model:
     def _write_data(self, params):
         status, identifier, data = params[0], params[1], params[2:]
         if len(data) != self.ram["lengths"][identifier]:
-            return BAD_CHECKSUM
+            return self.reading.wrong_length
         if self.reading.one_data_slot:
             self.ram["data"].clear()
         if self.reading.data_sets_publish:
@@ -401,6 +408,7 @@ class Model:
         if not is_poll and len(params) - 1 != self.ram["lengths"][identifier]:
             return BAD_CHECKSUM
         self.lin_sent.append(f"{identifier:02X}#{'R' if is_poll else params[1:].hex().upper()}")
+        self.lin_times.append(time.monotonic())
         if self.reading.echoes:
             self._report(0, bytes([identifier]) + params[1:])
         if is_poll:
@@ -408,6 +416,12 @@ class Model:
         return OK
 
     def _poll(self, identifier):
+        if self.ram["publish"][identifier] and self.reading.own_answer != "error":
+            data = self.ram["data"].get(identifier, b"") + b"\xFF" * 8
+            if self.reading.own_answer == "forwarded":
+                self._report(0.004 * self.reading.paced,
+                             bytes([0x80 | identifier]) + data[:self.ram["lengths"][identifier]])
+            return
         if identifier not in self.slaves or not self.ram["termination"]:
             tries = 1 + self.ram["retries"]
             for attempt in range(1 if self.reading.reports_retries else tries, tries + 1):

@@ -20,6 +20,9 @@ from support import DEADLINE, program, wait_for
 # time is on the clock of time.monotonic(). sender and master are "module" or "node".
 BusFrame = namedtuple("BusFrame", "time sender frame checksum master", defaults=(None, None))
 
+# A LIN header from its break to the frame's end. outcome is ok, silence, collision or error.
+Header = namedtuple("Header", "end sender frame checksum master start outcome")
+
 
 class SimulatorError(Exception):
     """An ERR reply."""
@@ -118,6 +121,23 @@ class Simulator:
         reply = self.lines(f"log {bus} clear" if clear else f"log {bus}")
         entries = (value.split() for key, value in reply if key == bus)
         return [BusFrame(float(stamp), *rest) for stamp, *rest in entries]
+
+    def headers(self, clear=False):
+        """Everything that was on "lin", as Headers."""
+        reply = self.lines("log lin detail clear" if clear else "log lin detail")
+        entries = (value.split() for key, value in reply if key == "lin")
+        return [Header(float(end), *middle, float(start), outcome)
+                for end, *middle, start, outcome in entries]
+
+    def wait_headers(self, count, timeout=DEADLINE):
+        """Returns headers() once it has at least count."""
+        wait_for(lambda: len(self.headers()) >= count, f"{count} LIN headers", timeout, 0.05)
+        return self.headers()
+
+    def nodes(self):
+        """{"Glass": {"nad": "0x12", "pids": "5011", "too-early": "0", ...}, ...}"""
+        return {name: dict(field.split(":") for field in fields.split())
+                for name, fields in self.lines("nodes")}
 
     def sent(self, bus, clear=False):
         """What the module sent, in cansend's notation. An unanswered LIN header is "010#R"."""

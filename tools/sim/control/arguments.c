@@ -1,26 +1,36 @@
 #include "sim/control/arguments.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-#define MILLION		 1e6
-#define MILLISECONDS_MAX 3600000
+#define MILLION	 1000000
+#define TIME_MAX (UINT64_C(3600000) * MILLION)
 
-static int parse_millionths(const struct argument *argument, const char *text, int max,
-			    const char *unit, struct why *why)
+/* The parsers take a negative number for no number at all. */
+static int classify(int error, const char *text)
 {
-	char *end;
-	double value = strtod(text, &end);
-	bool is_number = end != text && !*end;
+	return text[0] == '-' && isdigit((unsigned char)text[1]) ? -ERANGE : error;
+}
 
-	if (!is_number || !(value >= 0 && value <= max))
-		return why_set(why, is_number ? -ERANGE : -EINVAL, "%s must be 0 to %d%s",
-			       argument->name, max, unit);
-	*argument->value = (uint64_t)(value * MILLION * 2 + 1) / 2;
+static int parse_time(const struct argument *argument, const char *text, struct why *why)
+{
+	int error = text_to_time(text, TIME_MS, TIME_NS, TIME_MAX, argument->value);
+
+	if (error)
+		return why_set(why, classify(error, text),
+			       "%s must be 0 to 3600s, like 200ms (a number alone is milliseconds)",
+			       argument->name);
+	return 0;
+}
+
+static int parse_fraction(const struct argument *argument, const char *text, struct why *why)
+{
+	if (text_to_millionths(text, MILLION, argument->value))
+		return why_set(why, -ERANGE, "%s must be 0 to 1, like 0.05 or 5%%", argument->name);
 	return 0;
 }
 
@@ -29,12 +39,14 @@ static int parse_number(const struct argument *argument, const char *text, struc
 	uint64_t value = 0;
 	int error = text_to_rate(text, argument->max, &value);
 
-	if (error || value < argument->min)
-		return why_set(why, error ? error : -ERANGE,
-			       "%s must be %" PRIu64 " to %" PRIu64 ", in decimal or with 0x",
-			       argument->name, argument->min, argument->max);
-	*argument->value = value;
-	return 0;
+	if (!error && value >= argument->min) {
+		*argument->value = value;
+		return 0;
+	}
+	why_set(why, 0, "%s must be %" PRIu64 " to %" PRIu64 ", in decimal or with 0x",
+		argument->name, argument->min, argument->max);
+	text_hint_number(text, why);
+	return error ? error : -ERANGE;
 }
 
 static int parse_word(const struct argument *argument, const char *text, struct why *why)
@@ -58,9 +70,9 @@ static int parse(const struct argument *argument, const char *text, struct why *
 	case ARGUMENT_NUMBER:
 		return parse_number(argument, text, why);
 	case ARGUMENT_TIME:
-		return parse_millionths(argument, text, MILLISECONDS_MAX, " (milliseconds)", why);
+		return parse_time(argument, text, why);
 	case ARGUMENT_FRACTION:
-		return parse_millionths(argument, text, 1, ", like 0.05", why);
+		return parse_fraction(argument, text, why);
 	case ARGUMENT_WORD:
 		return parse_word(argument, text, why);
 	case ARGUMENT_BOOL:
@@ -85,6 +97,18 @@ bool argument_take_word(char **rest, const char *word)
 		return false;
 	text_next_word(rest);
 	return true;
+}
+
+const char *argument_take_name(char **rest)
+{
+	char *name = *rest, *end = name + strcspn(name, TEXT_SPACES "=");
+	char *value = end + strspn(end, TEXT_SPACES);
+
+	if (*value == '=')
+		value += 1 + strspn(value + 1, TEXT_SPACES);
+	*end = '\0';
+	*rest = value;
+	return name;
 }
 
 int arguments_take_named(char *rest, const struct argument *arguments, size_t count,

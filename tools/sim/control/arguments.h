@@ -6,7 +6,7 @@
 enum argument_type {
 	ARGUMENT_NUMBER,
 	ARGUMENT_BOOL,
-	ARGUMENT_TIME,	   /* written in milliseconds, kept in nanoseconds */
+	ARGUMENT_TIME,	   /* milliseconds unless it has a unit; kept in nanoseconds */
 	ARGUMENT_FRACTION, /* written as 0 to 1, kept in millionths */
 	ARGUMENT_WORD,	   /* kept as its place in the list */
 };
@@ -31,6 +31,9 @@ int argument_take(char **rest, struct argument argument, struct why *why);
 
 /* Takes the next word of *rest if it is this one. */
 bool argument_take_word(char **rest, const char *word);
+
+/* Takes the name off "NAME VALUE", "NAME=VALUE" or "NAME = VALUE". */
+const char *argument_take_name(char **rest);
 
 /* Takes all of rest as NAME=VALUE words. With a count of 0, checks that nothing is left. */
 int arguments_take_named(char *rest, const struct argument *arguments, size_t count,

@@ -1,6 +1,9 @@
 /* The test bench that the verbs act on: the module, its line and what is connected to them. */
 #pragma once
 
+#include "sim/module/can.h"
+#include "sim/module/lin.h"
+#include "sim/module/module.h"
 #include "sim/world/socketcan.h"
 #include "sim/world/stream.h"
 

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <event2/bufferevent.h>
+#include <fcntl.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,7 +17,7 @@
 /* With this much unread, a client's requests wait and the frames that it watches are left out. */
 #define BACKLOG_MAX ((size_t)1024 * 1024)
 
-#define SCRIPT_MAX	((size_t)16 * 1024 * 1024)
+#define SCRIPT_MAX	((size_t)CONTROL_SCRIPT_MIB << 20)
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 static void flush_console(struct client *console)
@@ -41,11 +42,16 @@ static void conclude(struct client *client, int error, const struct why *why)
 {
 	char text[4 * sizeof(why->text)];
 
-	if (error)
-		evbuffer_add_printf(client->out, "ERR %s %s\n", verbs_error_code(error),
-				    text_escape(text, sizeof(text), why->text, strlen(why->text)));
-	else
+	if (!error) {
 		evbuffer_add_printf(client->out, "OK\n");
+		return;
+	}
+	text_escape(text, sizeof(text), why->text, strlen(why->text));
+	evbuffer_add_printf(client->out, "ERR %s %s\n", verbs_error_code(error), text);
+	if (client->is_script) {
+		client->mistakes++;
+		fprintf(stderr, "pcanlin-sim: standard input, line %zu: %s\n", client->line, text);
+	}
 }
 
 static void answer_line(struct client *client, char *line, size_t length)
@@ -53,7 +59,8 @@ static void answer_line(struct client *client, char *line, size_t length)
 	struct why why;
 	int error;
 
-	if (client->skipping || length > CONTROL_LINE_MAX) {
+	client->line++;
+	if (client->skipped || length > CONTROL_LINE_MAX) {
 		error = why_set(&why, -ENOSPC, "a line is limited to %d bytes", CONTROL_LINE_MAX);
 	} else if (strlen(line) != length) {
 		error = why_set(&why, -EINVAL,
@@ -66,7 +73,7 @@ static void answer_line(struct client *client, char *line, size_t length)
 			return;
 		error = run(client, line, &why);
 	}
-	client->skipping = false;
+	client->skipped = 0;
 	conclude(client, error, &why);
 }
 
@@ -80,7 +87,7 @@ static bool answer_lines(struct client *client)
 		if (!line) {
 			length = evbuffer_get_length(client->in);
 			if (length > CONTROL_LINE_MAX) {
-				client->skipping = true;
+				client->skipped += length;
 				evbuffer_drain(client->in, length);
 			}
 			return true;
@@ -107,6 +114,10 @@ static void on_console(evutil_socket_t fd, short what, void *argument)
 	answer_console(&control->console, ended);
 	if (ended)
 		event_del(control->console_event);
+	if (control->console.skipped > SCRIPT_MAX) {
+		control->flooded = true;
+		event_base_loopbreak(control->bench->base);
+	}
 }
 
 static int run_script(struct client *console, struct why *why)
@@ -126,13 +137,16 @@ int control_read_console(struct control *control, struct why *why)
 {
 	struct stat input;
 
-	if (fstat(STDIN_FILENO, &input))
+	/* nohup leaves an input that cannot be read. */
+	if (fstat(STDIN_FILENO, &input) || (fcntl(STDIN_FILENO, F_GETFL) & O_ACCMODE) == O_WRONLY)
 		return 0;
-	/* epoll takes neither a file nor /dev/null. */
-	if (S_ISREG(input.st_mode))
-		return run_script(&control->console, why);
-	if (!S_ISFIFO(input.st_mode) && !S_ISSOCK(input.st_mode) && !isatty(STDIN_FILENO))
+	control->console.is_script = !isatty(STDIN_FILENO);
+	if (control->console.is_script && !S_ISFIFO(input.st_mode) && !S_ISSOCK(input.st_mode)) {
+		/* epoll takes neither a file nor a device such as /dev/null. */
+		if (S_ISREG(input.st_mode) || S_ISCHR(input.st_mode) || S_ISBLK(input.st_mode))
+			return run_script(&control->console, why);
 		return 0;
+	}
 	control->console_event = event_new(control->bench->base, STDIN_FILENO, EV_READ | EV_PERSIST,
 					   on_console, control);
 	if (!control->console_event || event_add(control->console_event, NULL))
@@ -140,20 +154,17 @@ int control_read_console(struct control *control, struct why *why)
 	return 0;
 }
 
-int control_run(struct control *control, const char *command, struct why *why)
+int control_run(struct control *control, char *command, struct why *why)
 {
-	char *line = strdup(command);
-	int error =
-		line ? run(&control->console, line, why) : why_set(why, -ENOMEM, "out of memory");
+	int error = run(&control->console, command, why);
 
-	free(line);
 	flush_console(&control->console);
 	return error;
 }
 
 static void client_free(struct client *client)
 {
-	LIST_REMOVE(client, entry);
+	list_remove(&client->entry);
 	client->control->client_count--;
 	bufferevent_free(client->socket);
 	free(client);
@@ -211,7 +222,7 @@ static void on_connection(struct evconnlistener *listener, evutil_socket_t fd,
 	client->control = control;
 	client->in = bufferevent_get_input(client->socket);
 	client->out = bufferevent_get_output(client->socket);
-	LIST_INSERT_HEAD(&control->clients, client, entry);
+	list_append(&control->clients, &client->entry);
 	control->client_count++;
 	bufferevent_setcb(client->socket, on_client_ready, on_client_ready, on_client_event,
 			  client);
@@ -260,15 +271,14 @@ int control_listen(struct control *control, const char *path, struct why *why)
 static void on_frame(void *owner, enum bus bus, const struct buslog_entry *entry)
 {
 	struct control *control = owner;
-	struct client *client;
 
 	if (control->console.watching[bus]) {
-		buslog_print_entry(bus, entry, control->console.out);
+		buslog_print_entry(bus, entry, false, control->console.out);
 		flush_console(&control->console);
 	}
-	LIST_FOREACH(client, &control->clients, entry)
+	list_for_each(client, &control->clients, struct client, entry)
 		if (client->watching[bus] && evbuffer_get_length(client->out) < BACKLOG_MAX)
-			buslog_print_entry(bus, entry, client->out);
+			buslog_print_entry(bus, entry, false, client->out);
 }
 
 int control_init(struct control *control, struct bench *bench)
@@ -276,6 +286,7 @@ int control_init(struct control *control, struct bench *bench)
 	struct module *module = &bench->module;
 
 	control->bench = bench;
+	list_init(&control->clients);
 	control->console =
 		(struct client){ .control = control, .in = evbuffer_new(), .out = evbuffer_new() };
 	module->can.log.added = module->lin.log.added = on_frame;
@@ -285,8 +296,10 @@ int control_init(struct control *control, struct bench *bench)
 
 void control_destroy(struct control *control)
 {
-	for (struct client *client = LIST_FIRST(&control->clients), *next; client; client = next) {
-		next = LIST_NEXT(client, entry);
+	struct client *client = list_first(&control->clients, struct client, entry), *next;
+
+	for (; client; client = next) {
+		next = list_next(&control->clients, client, struct client, entry);
 		client_free(client);
 	}
 	if (control->listener) {

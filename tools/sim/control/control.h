@@ -6,6 +6,7 @@
 #include "sim/control/bench.h"
 
 #define CONTROL_LINE_MAX    16384
+#define CONTROL_SCRIPT_MIB  16
 #define CONTROL_CLIENTS_MAX 64
 
 struct client {
@@ -13,27 +14,30 @@ struct client {
 	struct bufferevent *socket; /* NULL for the console */
 	struct evbuffer *in, *out;
 	bool watching[BUSES];
-	bool skipping; /* the rest of a line that is too long */
+	size_t skipped; /* bytes of a line that is too long */
+	bool is_script; /* its mistakes also go to standard error, with their lines */
+	size_t line, mistakes;
 	bool ended;
-	LIST_ENTRY(client) entry;
+	struct list entry;
 };
 
 struct control {
 	struct bench *bench;
 	struct client console;
 	struct event *console_event;
+	bool flooded; /* standard input has passed its limit, which ended the event loop */
 	const char *path;
 	struct evconnlistener *listener;
-	LIST_HEAD(, client) clients;
+	struct list clients;
 	size_t client_count;
 };
 
-/* control must be zeroed, and needs control_destroy() even after a failure. */
+/* control must be zeroed, and needs control_destroy() also if this fails. */
 int control_init(struct control *control, struct bench *bench);
 void control_destroy(struct control *control);
 
-/* Runs one command, and prints its key=value lines on standard output. */
-int control_run(struct control *control, const char *command, struct why *why);
+/* Runs one command, which it cuts up, and prints its key=value lines on standard output. */
+int control_run(struct control *control, char *command, struct why *why);
 
 /* Replaces a socket that nobody answers on. The caller keeps path alive. */
 int control_listen(struct control *control, const char *path, struct why *why);

@@ -5,6 +5,8 @@ sim_sources += files(
   'verbs_bus.c',
   'verbs_fault.c',
   'verbs_module.c',
+  'verbs_node.c',
+  'verbs_option.c',
   'verbs_report.c',
   'verbs_slave.c',
 )

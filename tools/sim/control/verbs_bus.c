@@ -56,7 +56,7 @@ static int parse_stream(struct request *request, struct stream *stream)
 		error = arguments_take_named(request->rest, arguments, ARRAY_SIZE(arguments),
 					     request->why);
 	if (!error && stream->period && stream->period < STREAM_PERIOD_MIN)
-		return why_set(request->why, -ERANGE, "period must be at least 0.01 ms");
+		return why_set(request->why, -ERANGE, "period must be at least 10us");
 	return error;
 }
 
@@ -164,7 +164,7 @@ const struct verb bus_verbs[] = {
 	{ "can", "FRAME", "Let another node send a CAN frame, such as 123#0A0B", inject_can },
 	{ "lin", "FRAME [checksum=classic|enhanced]",
 	  "Let another master send a LIN frame (10#0A0B) or header (10#R)", inject_lin },
-	{ "stream", "can|lin FRAME [count=N] [period=MS] [numbered=off] [checksum=TYPE] | off",
+	{ "stream", "can|lin FRAME [count=N] [period=TIME] [numbered=off] [checksum=TYPE] | off",
 	  "Repeat a frame with a rising number, or stop all streams", stream },
 	{ "can-error", "FLAGS [capture=N] [rx=N] [tx=N] [sequence=0x94] [info=0x64] [xor=1]",
 	  "Report a CAN error", can_error },

@@ -196,9 +196,10 @@ const struct verb fault_verbs[] = {
 	  reboot },
 	{ "mute", "on|off", "Pull the cable between adapter and module, or put it back", mute },
 	{ "raw", "HEX", "Send the host any bytes", raw },
-	{ "chatter", "MS [HEX] | off", "Let another device talk on the line every MS", chatter },
+	{ "chatter", "TIME [HEX] | off", "Let another device talk on the line every TIME",
+	  chatter },
 	{ "fault",
-	  "NAME [next=N] [rate=P] [skip=N] [only=can|lin|other] [command=CODE] [delay=MS] | "
+	  "NAME [next=N] [rate=P] [skip=N] [only=can|lin|other] [command=CODE] [delay=TIME] | "
 	  "[NAME] off",
 	  "Lose, delay, double, refuse or damage messages", fault },
 	{ "seed", "N", "Restart the faults' random numbers", seed },

@@ -1,10 +1,7 @@
 #include <errno.h>
 #include <string.h>
-#include <strings.h>
 
 #include "sim/control/verbs.h"
-
-#define CAN_BITRATE_MAX 1000000
 
 static int take_memory(struct request *request, struct registers **registers)
 {
@@ -54,51 +51,6 @@ static int preset(struct request *request)
 	return error;
 }
 
-static int option(struct request *request)
-{
-	struct module *module = &request->bench->module;
-	struct serial_options *serial = &module->serial.options;
-	const struct argument options[] = {
-		TIME("latency", &request->bench->line.latency),
-		TIME("boot-time", &module->options.boot_time),
-		TIME("command-time", &serial->command_time),
-		TIME("byte-timeout", &serial->byte_timeout),
-		NUMBER("input-buffer", &serial->input_buffer, 1, SERIAL_INPUT_MAX),
-		NUMBER("output-buffer", &serial->output_buffer, MESSAGE_MAX, SERIAL_OUTPUT_MAX),
-		NUMBER("lin-buffer", &module->lin.buffer, 1, LIN_QUEUE_MAX),
-		BOOL("number-errors", &serial->number_errors),
-		BOOL("echo", &module->options.echo),
-		BOOL("data-publishes", &module->options.data_publishes),
-		NUMBER("can-bitrate", &module->can.bus_bitrate, 0, CAN_BITRATE_MAX),
-		NUMBER("lin-bitrate", &module->lin.bus_bitrate, 0, LIN_BITRATE_MAX),
-	};
-	const char *name = text_next_word(&request->rest);
-	char text[32];
-
-	for (size_t i = 0; i < ARRAY_SIZE(options); i++) {
-		struct argument trial = options[i];
-		uint64_t value = 0;
-		int error;
-
-		if (!*name)
-			evbuffer_add_printf(request->out, "%s=%s\n", trial.name,
-					    argument_format(&trial, text, sizeof(text)));
-		if (strcasecmp(name, trial.name) != 0)
-			continue;
-		trial.value = &value;
-		error = argument_take(&request->rest, trial, request->why);
-		if (!error)
-			error = request_end(request);
-		if (!error)
-			*options[i].value = value;
-		return error;
-	}
-	if (*name)
-		return why_set(request->why, -ENOENT,
-			       "there is no option '%.40s' (option alone lists them)", name);
-	return 0;
-}
-
 static int errors(struct request *request)
 {
 	struct module *module = &request->bench->module;
@@ -145,6 +97,5 @@ const struct verb module_verbs[] = {
 	{ "set", "ram|flash KEY VALUE", "Change one register", set },
 	{ "preset", "KEY VALUE", "Change a register in flash, and run from flash at once", preset },
 	{ "errors", "[NAME=N]...", "Show or change the module's error counters", errors },
-	{ "option", "[NAME VALUE]", "Show or change latency, buffers, timing and quirks", option },
 	{ 0 },
 };

@@ -119,13 +119,14 @@ static int show_log(struct request *request)
 	uint64_t bus = BUS_CAN;
 	int error = argument_take(&request->rest, WORD("the bus", &bus, buses), request->why);
 	struct buslog *log = bus == BUS_CAN ? &module->can.log : &module->lin.log;
+	bool detail = argument_take_word(&request->rest, "detail");
 	bool clear = argument_take_word(&request->rest, "clear");
 
 	if (!error)
 		error = request_end(request);
 	if (error)
 		return error;
-	buslog_print(log, request->out);
+	buslog_print(log, detail, request->out);
 	if (clear)
 		log->count = 0;
 	return 0;
@@ -150,7 +151,8 @@ static int watch(struct request *request)
 const struct verb report_verbs[] = {
 	{ "status", "", "Show the pty, the rates in use and the state of the buses", status },
 	{ "counters", "[reset]", "Show what became of every frame and command", counters },
-	{ "log", "can|lin [clear]", "Show the frames on a bus, and then forget them", show_log },
+	{ "log", "can|lin [detail] [clear]", "Show the frames on a bus, and then forget them",
+	  show_log },
 	{ "watch", "[can|lin|off]", "Show frames as they pass", watch },
 	{ 0 },
 };

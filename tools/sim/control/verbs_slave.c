@@ -1,7 +1,9 @@
 #include <errno.h>
 #include <inttypes.h>
 #include <string.h>
+#include <strings.h>
 
+#include "ldf/value.h"
 #include "sim/control/verbs.h"
 
 #define NO_BYTE FRAME_DATA_MAX
@@ -55,148 +57,74 @@ static int define_slave(struct request *request)
 	return error;
 }
 
-static struct diag_node *find_node(struct request *request, uint8_t nad)
+static int load_ldf(struct request *request)
 {
-	struct diag_node *nodes = request->bench->module.lin.slaves.nodes;
+	struct lin *lin = &request->bench->module.lin;
+	const struct ldf *ldf;
 
-	for (size_t i = 0; i < DIAG_NODES; i++)
-		if (nodes[i].nad == nad)
-			return &nodes[i];
-	return NULL;
-}
-
-static int take_nad(struct request *request, uint64_t *nad)
-{
-	return argument_take(&request->rest, NUMBER("the NAD", nad, 1, DIAG_NAD_MAX), request->why);
-}
-
-static struct diag_node *take_node(struct request *request, int *error)
-{
-	struct diag_node *node;
-	uint64_t nad = 0;
-
-	*error = take_nad(request, &nad);
-	if (*error)
-		return NULL;
-	node = find_node(request, nad);
-	if (!node)
-		*error = why_set(request->why, -ENOENT,
-				 "there is no node 0x%02X (the command node makes one)", (int)nad);
-	return node;
-}
-
-static int parse_node(struct request *request, struct diag_settings *settings)
-{
-	const struct argument arguments[] = {
-		NUMBER("supplier", &settings->supplier, 0, UINT16_MAX),
-		NUMBER("function", &settings->function, 0, UINT16_MAX),
-		NUMBER("variant", &settings->variant, 0, UINT8_MAX),
-		NUMBER("serial", &settings->serial, 0, UINT32_MAX),
-		NUMBER("pending", &settings->pending, 0, UINT32_MAX),
-		TIME("delay", &settings->delay),
-		NUMBER("bad-sequence", &settings->bad_sequence, 0, DIAG_MESSAGE_MAX),
-		NUMBER("stop-after", &settings->stop_after, 0, DIAG_MESSAGE_MAX),
-		BOOL("silent", &settings->silent),
-	};
-
-	return arguments_take_named(request->rest, arguments, ARRAY_SIZE(arguments), request->why);
-}
-
-static int define_node(struct request *request)
-{
-	struct diag_settings settings;
-	struct diag_node *node;
-	uint64_t nad = 0;
-	int error = take_nad(request, &nad);
-
-	if (error)
-		return error;
-	node = find_node(request, nad);
-	if (argument_take_word(&request->rest, "off")) {
-		error = request_end(request);
-		if (node && !error)
-			memset(node, 0, sizeof(*node));
-		return error;
+	if (!*request->rest)
+		return why_set(request->why, -EINVAL, "the file is missing");
+	if (!strcasecmp(request->rest, "off")) {
+		slaves_unload(&lin->slaves);
+		lin->bus_bitrate = 0;
+		return 0;
 	}
-	if (!node)
-		node = find_node(request, 0);
-	if (!node)
-		return why_set(request->why, -ENOSPC, "there are %d nodes already", DIAG_NODES);
-	settings = node->settings;
-	error = parse_node(request, &settings);
-	if (!error) {
-		node->nad = nad;
-		node->settings = settings;
-	}
-	return error;
-}
-
-static int take_hex(struct request *request, const char *name, uint8_t *bytes, size_t max,
-		    size_t *length)
-{
-	int count = text_to_bytes(text_next_word(&request->rest), bytes, max);
-
-	if (count <= 0)
-		return why_set(request->why, -EINVAL,
-			       "%s must be 1 to %zu hex bytes without spaces", name, max);
-	*length = count;
+	if (lin_load_slaves(lin, request->rest, request->why))
+		return -EIO;
+	ldf = lin->slaves.cluster.ldf;
+	for (size_t i = 0; i < ldf->warning_count; i++)
+		evbuffer_add_printf(request->out, "warning=line %u: %s\n", ldf->warnings[i].line,
+				    ldf->warnings[i].text);
 	return 0;
 }
 
-static int parse_response(struct request *request, struct diag_message *response)
+static void print_signal(struct request *request, const struct ldf_signal *signal)
 {
-	uint64_t length = 0;
-	int error = take_hex(request, "the response", response->bytes, DIAG_MESSAGE_MAX,
-			     &response->length);
+	struct ldf_value value;
+	char text[256];
+	uint64_t raw;
 
-	if (!error)
-		error = arguments_take_named(
-			request->rest,
-			&NUMBER("length", &length, response->length, DIAG_MESSAGE_MAX), 1,
-			request->why);
-	/* Each added byte is the low byte of its offset, so a misplaced one shows. */
-	for (; response->length < length; response->length++)
-		response->bytes[response->length] = response->length;
-	return error;
+	if (!cluster_read(&request->bench->module.lin.slaves.cluster, signal, &raw))
+		return;
+	value = ldf_value_decode(signal, raw);
+	evbuffer_add_printf(request->out, "%s=%s\n", signal->name,
+			    ldf_value_format(text, sizeof(text), &value));
 }
 
-static int define_answer(struct request *request)
+static int write_signal(struct request *request, const struct ldf_signal *signal, const char *text)
 {
-	struct diag_answer answer = { 0 };
-	int error;
-	struct diag_node *node = take_node(request, &error);
+	struct ldf_message message;
+	uint64_t raw = 0;
 
-	if (!node)
-		return error;
-	error = take_hex(request, "the prefix", answer.prefix, DIAG_PREFIX_MAX,
-			 &answer.prefix_length);
-	if (error)
-		return error;
-	answer.echo = argument_take_word(&request->rest, "echo");
-	if (answer.echo || argument_take_word(&request->rest, "silent"))
-		error = request_end(request);
-	else
-		error = parse_response(request, &answer.response);
-	if (!error && diag_add_answer(node, &answer))
-		return why_set(request->why, -ENOSPC, "the node has %d answers already",
-			       DIAG_ANSWERS);
-	return error;
+	if (ldf_value_parse(signal, text, &raw, &message))
+		return why_set(request->why, -ERANGE, "%s", message.text);
+	if (!cluster_write(&request->bench->module.lin.slaves.cluster, signal, raw))
+		return why_set(request->why, -ENOENT, "no frame carries %s", signal->name);
+	return 0;
 }
 
-static int show_requests(struct request *request)
+static int access_signal(struct request *request)
 {
-	char hex[2 * DIAG_MESSAGE_MAX + 1];
-	int error;
-	const struct diag_node *node = take_node(request, &error);
+	const struct ldf *ldf = request->bench->module.lin.slaves.cluster.ldf;
+	bool writes = strpbrk(request->rest, TEXT_SPACES "=");
+	const char *name = argument_take_name(&request->rest);
+	const struct ldf_signal *signal;
 
-	if (!node)
-		return error;
-	error = request_end(request);
-	if (!error)
-		evbuffer_add_printf(request->out, "count=%" PRIu64 "\nlast=%s\n", node->requests,
-				    text_from_bytes(hex, sizeof(hex), node->request.bytes,
-						    node->request.length, ""));
-	return error;
+	if (!ldf)
+		return why_set(request->why, -EALREADY, "signals need an LDF (--ldf FILE)");
+	if (!*name) {
+		for (size_t i = 0; i < ldf->signal_count; i++)
+			print_signal(request, ldf->signals[i]);
+		return 0;
+	}
+	signal = ldf_find_signal(ldf, name);
+	if (!signal)
+		return why_set(request->why, -ENOENT,
+			       "there is no signal '%.64s' (signal alone lists them)", name);
+	if (writes)
+		return write_signal(request, signal, request->rest);
+	print_signal(request, signal);
+	return 0;
 }
 
 const struct verb slave_verbs[] = {
@@ -205,12 +133,7 @@ const struct verb slave_verbs[] = {
 	  "[min=N] [max=N] | off",
 	  "Let a LIN slave answer an ID (10#0A0B) or no longer (10#R), or remove all",
 	  define_slave },
-	{ "node",
-	  "NAD [supplier=N] [function=N] [variant=N] [serial=N] [pending=N] [delay=MS] "
-	  "[bad-sequence=N] [stop-after=N] [silent=on] | NAD off",
-	  "Make, change or remove a diagnostic LIN node", define_node },
-	{ "answer", "NAD PREFIX HEX [length=N] | NAD PREFIX echo|silent",
-	  "Give a node its response to requests that start with PREFIX", define_answer },
-	{ "requests", "NAD", "Show how many requests a node has had, and the last", show_requests },
+	{ "ldf", "FILE | off", "Play the slaves of a LIN description file", load_ldf },
+	{ "signal", "[NAME[=VALUE]]", "Show the file's signals, or change one", access_signal },
 	{ 0 },
 };

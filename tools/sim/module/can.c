@@ -3,13 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/module/module.h"
+#include "sim/module/forward.h"
 
 #define TIME_QUANTA_PER_SECOND 8000000 /* an SJA1000 at 16 MHz */
 #define REPORT_LENGTH	       4
-
-/* The gateway takes this bit above a LIN ID to mean new response data. */
-#define GATEWAY_RESPONSE 0x40
 
 const struct can_report can_plain_report = {
 	.sequence = SEQUENCE_FROM_CAN | (1 + REPORT_LENGTH),
@@ -19,6 +16,8 @@ const struct can_report can_plain_report = {
 void can_initialise(struct module *module)
 {
 	module->can.btr = module->ram.value[CAN_BTR];
+	module->can.filter_mask = module->ram.value[CAN_FILTER_MASK];
+	module->can.filter_code = module->ram.value[CAN_FILTER_CODE];
 	module->can.bus_off = false;
 }
 
@@ -55,11 +54,32 @@ static void log_frame(struct module *module, const struct frame *frame, bool fro
 	buslog_add(&module->can.log, &entry);
 }
 
-static bool passes_filter(const struct registers *ram, const struct frame *frame)
+/* An SJA1000's single filter also sees the RTR bit, and two data bytes of a standard frame. */
+static uint32_t sja1000_word(const struct frame *frame, uint32_t *seen)
 {
-	uint32_t compared = ~ram->value[CAN_FILTER_MASK] & CAN_EXTENDED_ID_MAX;
+	uint32_t word = frame->id << 1 | frame->remote;
+	size_t length = frame->remote ? 0 : frame->length;
 
-	return (frame->id & compared) == (ram->value[CAN_FILTER_CODE] & compared);
+	if (frame->extended) {
+		*seen = UINT32_MAX << 2;
+		return word << 2;
+	}
+	*seen = UINT32_MAX << 20 | (length > 0 ? 0xFF00 : 0) | (length > 1 ? 0x00FF : 0);
+	return word << 20 | frame->data[0] << 8 | frame->data[1];
+}
+
+static bool passes_filter(const struct module *module, const struct frame *frame)
+{
+	bool latched = module->options.filter_needs_init;
+	uint32_t mask = latched ? module->can.filter_mask : module->ram.value[CAN_FILTER_MASK];
+	uint32_t code = latched ? module->can.filter_code : module->ram.value[CAN_FILTER_CODE];
+	uint32_t word = frame->id, seen = CAN_EXTENDED_ID_MAX;
+
+	if (module->options.can_filter == CAN_FILTER_SJA1000)
+		word = sja1000_word(frame, &seen);
+	else if (module->options.can_filter == CAN_FILTER_INVERTED)
+		mask = ~mask;
+	return !((word ^ code) & ~mask & seen);
 }
 
 static void forward_to_host(struct module *module, const struct frame *frame)
@@ -73,7 +93,7 @@ static void forward_to_host(struct module *module, const struct frame *frame)
 
 	put_le(parameters + 1, id_size, frame->id);
 	memcpy(parameters + 1 + id_size, frame->data, length);
-	module_forward_frame(module, BUS_CAN, parameters, 1 + id_size + length);
+	forward_frame(module, BUS_CAN, parameters, 1 + id_size + length);
 }
 
 void can_transmit(struct module *module, const struct frame *frame)
@@ -88,47 +108,8 @@ void can_transmit(struct module *module, const struct frame *frame)
 	log_frame(module, frame, true);
 	if (can->transmitted)
 		can->transmitted(can->owner, frame);
-	if (module->options.echo && passes_filter(&module->ram, frame))
+	if (module->options.can_echo && passes_filter(module, frame))
 		forward_to_host(module, frame);
-}
-
-/* How far the frame's ID lies above the ID in a register. Negative if it is of the other format. */
-static int64_t distance_from(uint32_t value, const struct frame *frame)
-{
-	if (frame->extended != !!(value & ID_EXTENDED))
-		return -1;
-	return (int64_t)frame->id - (value & CAN_EXTENDED_ID_MAX);
-}
-
-static void forward_to_lin(struct module *module, const struct frame *frame)
-{
-	struct registers *ram = &module->ram;
-	int64_t distance = distance_from(ram->value[CAN_ID_OFFSET], frame);
-	struct frame lin = *frame;
-
-	if (distance < 0 || distance > (GATEWAY_RESPONSE | LIN_ID_MAX))
-		return;
-	lin.id = distance & LIN_ID_MAX;
-	lin.extended = false;
-	if (!frame->remote && frame->length != ram->frame[lin.id][FRAME_LENGTH])
-		return;
-	if (distance & GATEWAY_RESPONSE) {
-		if (!frame->remote)
-			memcpy(ram->data[lin.id], frame->data, frame->length);
-	} else if (!ram->value[LIN_MASTER]) {
-		lin_transmit(module, &lin);
-	}
-}
-
-static void activate_slave(struct module *module, const struct frame *frame)
-{
-	uint32_t *value = module->ram.value;
-
-	if (!(value[LIN_ACTIVATION] & ID_ENABLED) || distance_from(value[LIN_ACTIVATION], frame))
-		return;
-	value[LIN_ACTIVE] = true;
-	value[LIN_MASTER] = false;
-	lin_update_scheduler(module);
 }
 
 void can_receive(struct module *module, const struct frame *frame)
@@ -139,13 +120,11 @@ void can_receive(struct module *module, const struct frame *frame)
 	log_frame(module, frame, false);
 	if (!takes_part(module, CAN_ERRORS_RX)) {
 		counters->missed++;
-	} else if (!passes_filter(&module->ram, frame)) {
+	} else if (!passes_filter(module, frame)) {
 		counters->filtered++;
 	} else {
 		forward_to_host(module, frame);
-		activate_slave(module, frame);
-		if (module->ram.value[CAN_FORWARD] & FORWARD_TO_LIN)
-			forward_to_lin(module, frame);
+		module->gateway(module, BUS_CAN, frame);
 	}
 }
 
@@ -171,7 +150,25 @@ void can_report(struct module *module, const struct can_report *report)
 	can->errors[CAN_ERRORS_BUS_OFF] += !!(report->flags & CAN_REPORT_BUS_OFF);
 	if (report->flags & (CAN_REPORT_BUS_OFF | CAN_REPORT_ACTIVE))
 		can->bus_off = report->flags & CAN_REPORT_BUS_OFF;
+	if ((report->flags & CAN_REPORT_BUS_OFF) && module->options.bus_off_time)
+		timer_start(&can->recovery_timer, module->options.bus_off_time);
 	message[sizeof(message) - 1] =
 		message_checksum(message, sizeof(message)) ^ report->checksum_xor;
-	module_forward_error(module, BUS_CAN, message, sizeof(message));
+	forward_error(module, BUS_CAN, message, sizeof(message));
+}
+
+static void recover(void *owner)
+{
+	struct module *module = owner;
+	struct can_report report = can_plain_report;
+
+	report.flags = CAN_REPORT_ACTIVE;
+	if (module->can.bus_off)
+		can_report(module, &report);
+}
+
+void can_init(struct module *module)
+{
+	module->can.log.bus = BUS_CAN;
+	timer_init(&module->can.recovery_timer, module->clock, recover, module);
 }

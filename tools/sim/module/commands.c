@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+#include "sim/module/can.h"
+#include "sim/module/lin.h"
+#include "sim/module/module.h"
+
 #define VARIABLE (-1) /* the handler checks the number of parameters */
 
 /* A subject that is an error counter: its interface, and its place or ALL. */
@@ -90,14 +94,29 @@ static enum result reset_errors(struct call *call)
 	return RESULT_OK;
 }
 
-static enum result initialise(struct call *call)
+static enum result set_baud(struct call *call)
 {
-	if (call->subject == BUS_CAN)
-		can_initialise(call->module);
-	else if (call->subject == BUS_LIN)
-		lin_initialise(call->module);
-	else
-		call->reply->next_baud = call->ram->value[SERIAL_BAUD];
+	for (size_t i = 0; i < BAUDS; i++)
+		if (call->module->options.bauds[i] == get_le(call->parameters, call->length))
+			return set_number(call);
+	return RESULT_OUT_OF_RANGE;
+}
+
+static enum result serial_start(struct call *call)
+{
+	struct module *module = call->module;
+
+	call->reply->next_baud = call->ram->value[SERIAL_BAUD];
+	if (module->options.switch_reply == SWITCH_REPLY_NEW)
+		module->serial.line->baud = call->reply->next_baud;
+	else if (module->options.switch_reply == SWITCH_REPLY_NONE)
+		call->reply->length = 0;
+	return RESULT_OK;
+}
+
+static enum result can_start(struct call *call)
+{
+	can_initialise(call->module);
 	return RESULT_OK;
 }
 
@@ -126,7 +145,10 @@ static enum result can_write(struct call *call)
 
 static enum result get_version(struct call *call)
 {
-	for (const char *text = call->subject ? FIRMWARE_VERSION : HARDWARE_VERSION; *text; text++)
+	const struct module_options *options = &call->module->options;
+
+	for (const char *text = call->subject ? options->firmware : options->hardware; *text;
+	     text++)
 		call_reply(call, 1, *text);
 	return RESULT_OK;
 }
@@ -143,6 +165,7 @@ static enum result write_flash(struct call *call)
 {
 	call->module->flash = *call->ram;
 	call->module->counters.flash_writes++;
+	call->reply->delay = call->module->options.flash_time;
 	return RESULT_OK;
 }
 
@@ -159,17 +182,17 @@ static const struct {
 	int length;
 	unsigned int subject;
 } commands[UINT8_MAX + 1] = {
-	[0x00] = { initialise, 0, BUS_NONE },
+	[0x00] = { serial_start, 0, 0 },
 	[0x0B] = { get_short, 0, SERIAL_BAUD },
 	[0x16] = { get_errors, 0, COUNTER(BUS_NONE, SERIAL_ERRORS_RX) },
 	[0x17] = { get_errors, 0, COUNTER(BUS_NONE, SERIAL_ERRORS_TX) },
 	[0x18] = { get_errors, 0, COUNTER(BUS_NONE, ALL) },
-	[0x1F] = { set_number, 2, SERIAL_BAUD },
+	[0x1F] = { set_baud, 2, SERIAL_BAUD },
 	[0x34] = { reset_errors, 0, COUNTER(BUS_NONE, SERIAL_ERRORS_RX) },
 	[0x35] = { reset_errors, 0, COUNTER(BUS_NONE, SERIAL_ERRORS_TX) },
 	[0x37] = { reset_errors, 0, COUNTER(BUS_NONE, SERIAL_ERRORS_CHECKSUM) },
 
-	[0x40] = { initialise, 0, BUS_CAN },
+	[0x40] = { can_start, 0, 0 },
 	[0x41] = { can_write, VARIABLE, 0 },
 	[0x4A] = { get_short, 0, CAN_ACTIVE },
 	[0x4B] = { get_short, 0, CAN_BTR },
@@ -187,7 +210,7 @@ static const struct {
 	[0x62] = { set_number, 4, CAN_FILTER_CODE },
 	[0x63] = { set_number, 4, CAN_ID_OFFSET },
 
-	[0x80] = { initialise, 0, BUS_LIN },
+	[0x80] = { lin_start, 0, 0 },
 	[0x81] = { lin_write, VARIABLE, 0 },
 	[0x8A] = { get_short, 0, LIN_ACTIVE },
 	[0x8B] = { get_short, 0, LIN_BITRATE },
@@ -252,8 +275,17 @@ static enum result refuse_unknown(uint8_t code)
 	return RESULT_NOT_SUPPORTED;
 }
 
-void command_execute(struct module *module, const struct command *command, struct reply *reply)
+static bool is_locked(const struct module *module, uint8_t code)
 {
+	static const uint8_t locked[] = { 0x80, 0x9F, 0xA5, 0xA6, 0xA7, 0xA8, 0xAA, 0xAB, 0xAC };
+
+	return module->options.scheduler_locks && module->ram.value[LIN_MASTER] &&
+	       memchr(locked, code, sizeof(locked));
+}
+
+static void execute(void *owner, const struct command *command, struct reply *reply)
+{
+	struct module *module = owner;
 	int length = commands[command->code].length;
 	struct call call = {
 		.module = module,
@@ -265,8 +297,12 @@ void command_execute(struct module *module, const struct command *command, struc
 	};
 	enum result result;
 
-	if (!commands[command->code].handle)
+	if (module->options.lacks[command->code])
+		result = RESULT_NOT_SUPPORTED;
+	else if (!commands[command->code].handle)
 		result = refuse_unknown(command->code);
+	else if (is_locked(module, command->code))
+		result = RESULT_ACTIVE_MASTER;
 	else if (length != VARIABLE && length != command->length)
 		result = RESULT_INVALID_ARGUMENT;
 	else
@@ -277,4 +313,10 @@ void command_execute(struct module *module, const struct command *command, struc
 		reply->length = call.replied;
 	else
 		reply->parameters[0] = result;
+}
+
+void commands_attach(struct module *module)
+{
+	module->serial.execute = execute;
+	module->serial.owner = module;
 }

@@ -1,7 +1,7 @@
 /* The module's 79 commands. */
 #pragma once
 
-#include "sim/module/module.h"
+#include "sim/module/state.h"
 
 /* A command being carried out. Unless its handler says otherwise, the reply is its result. */
 struct call {
@@ -14,12 +14,14 @@ struct call {
 	size_t replied;
 };
 
-void command_execute(struct module *module, const struct command *command, struct reply *reply);
+/* Lets the module carry out what its serial port receives. */
+void commands_attach(struct module *module);
 
 /* Adds a number to the reply. */
 void call_reply(struct call *call, size_t size, uint64_t value);
 
 /* The handlers for the scheduler and for the settings of each LIN ID. */
+enum result lin_start(struct call *call);
 enum result lin_write(struct call *call);
 enum result lin_set_master(struct call *call);
 enum result lin_get_timeouts(struct call *call);

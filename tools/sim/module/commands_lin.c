@@ -1,12 +1,26 @@
 #include <string.h>
 
 #include "sim/module/commands.h"
+#include "sim/module/lin.h"
 
 /* The range form of a command packs a value for each of its IDs into this many bytes. */
 #define RANGE_SIZE 8
 
+enum result lin_start(struct call *call)
+{
+	struct module *module = call->module;
+
+	if (module->options.init_stops_scheduler)
+		call->ram->value[LIN_MASTER] = false;
+	if (module->options.init_event)
+		timer_start(&module->lin.event_timer, module->options.init_event);
+	lin_initialise(module);
+	return RESULT_OK;
+}
+
 enum result lin_write(struct call *call)
 {
+	enum result wrong_length = call->module->options.wrong_write_length;
 	uint8_t info = call->parameters[0];
 	struct frame frame = {
 		.id = info & LIN_ID_MAX,
@@ -18,8 +32,10 @@ enum result lin_write(struct call *call)
 		return RESULT_INVALID_ARGUMENT;
 	if (call->ram->value[LIN_MASTER])
 		return RESULT_ACTIVE_MASTER;
-	if (!frame.remote && frame.length != call->ram->frame[frame.id][FRAME_LENGTH])
-		return RESULT_INVALID_ARGUMENT;
+	if (!frame.remote && frame.length != call->ram->frame[frame.id][FRAME_LENGTH] &&
+	    wrong_length)
+		return wrong_length;
+	frame.length = MIN(frame.length, FRAME_DATA_MAX);
 	memcpy(frame.data, call->parameters + 1, frame.length);
 	lin_transmit(call->module, &frame);
 	return RESULT_OK;
@@ -110,6 +126,7 @@ enum result lin_get_data(struct call *call)
 enum result lin_set_data(struct call *call)
 {
 	struct registers *ram = call->ram;
+	const struct module_options *options = &call->module->options;
 	bool enabled = call->parameters[0];
 	uint8_t id = call->parameters[1];
 
@@ -117,13 +134,16 @@ enum result lin_set_data(struct call *call)
 		return RESULT_INVALID_ARGUMENT;
 	if (id > LIN_ID_MAX)
 		return RESULT_OUT_OF_RANGE;
-	/* That is what a real module answers. */
-	if (call->length - 2 != ram->frame[id][FRAME_LENGTH])
-		return RESULT_INVALID_CHECKSUM;
+	if (call->length - 2 != ram->frame[id][FRAME_LENGTH] && options->wrong_length)
+		return options->wrong_length;
+	if (!options->data_per_id)
+		memset(ram->data, 0xFF, sizeof(ram->data));
+	memset(ram->data[id], 0xFF, sizeof(ram->data[id]));
 	ram->value[LIN_SLAVE_ENABLED] = enabled;
 	ram->value[LIN_SLAVE_ID] = id;
-	memcpy(ram->data[id], call->parameters + 2, call->length - 2);
-	if (call->module->options.data_publishes)
+	memcpy(ram->data[id], call->parameters + 2,
+	       MIN(call->length - 2, ram->frame[id][FRAME_LENGTH]));
+	if (options->data_publishes)
 		ram->frame[id][FRAME_PUBLISH] = enabled;
 	return RESULT_OK;
 }
@@ -192,6 +212,7 @@ static uint8_t unpack(const struct call *call, unsigned int index)
 
 enum result lin_set_per_id(struct call *call)
 {
+	uint8_t min = call->subject == FRAME_LENGTH && !call->module->options.empty_frames;
 	unsigned int range = call->parameters[0];
 	unsigned int count = LIN_IDS / ranges(call);
 
@@ -202,7 +223,7 @@ enum result lin_set_per_id(struct call *call)
 	if (call->length != 1 + RANGE_SIZE)
 		return RESULT_INVALID_ARGUMENT;
 	for (unsigned int i = 0; i < count; i++)
-		if (unpack(call, i) > FRAME_DATA_MAX)
+		if (unpack(call, i) < min || unpack(call, i) > FRAME_DATA_MAX)
 			return RESULT_OUT_OF_RANGE;
 	for (unsigned int i = 0; i < count; i++)
 		store(call, range * count + i, unpack(call, i));

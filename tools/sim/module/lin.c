@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sim/module/module.h"
+#include "sim/module/forward.h"
 
 #define HEADER_BITS 34
 #define BYTE_BITS   10
@@ -37,8 +37,8 @@ void lin_report(struct module *module, uint8_t code)
 	for (size_t i = 0; i < ARRAY_SIZE(error_counters); i++)
 		if (error_counters[i].code == code)
 			module->lin.errors[error_counters[i].counter]++;
-	module_forward_error(module, BUS_LIN, message,
-			     serial_encode(message, SEQUENCE_FROM_LIN, &info, 1));
+	forward_error(module, BUS_LIN, message,
+		      serial_encode(message, SEQUENCE_FROM_LIN, &info, 1));
 }
 
 static bool is_outside(const struct lin_transfer *transfer)
@@ -82,19 +82,19 @@ static bool gather_response(struct module *module, struct lin_transfer *transfer
 {
 	struct frame *frame = &transfer->frame;
 	const uint8_t *settings = module->ram.frame[frame->id];
-	struct frame response = { .id = frame->id };
+	bool module_would = !transfer->module_responds && module_uses(module, LIN_ACTIVE) &&
+			    module_follows(module, transfer) && publishes(module, frame->id);
+	struct slaves_answer answer = { 0 };
 	unsigned int senders = !frame->remote;
-	enum checksum checksum = CHECKSUM_MATCHING;
 
 	if (slaves_follow(module, transfer))
-		senders += slaves_hear_header(&module->lin.slaves, &response, &checksum,
-					      module->clock->now);
-	if (frame->remote && senders) {
-		*frame = response;
-		transfer->checksum = checksum;
-	}
-	if (!transfer->module_responds && module_uses(module, LIN_ACTIVE) &&
-	    module_follows(module, transfer) && publishes(module, frame->id) && !senders++) {
+		answer = slaves_hear_header(&module->lin.slaves, frame->id, senders || module_would,
+					    module->clock->now);
+	senders += answer.senders + module_would;
+	if (frame->remote && answer.senders) {
+		*frame = answer.frame;
+		transfer->checksum = answer.checksum;
+	} else if (frame->remote && module_would) {
 		*frame = (struct frame){ .id = frame->id, .length = settings[FRAME_LENGTH] };
 		memcpy(frame->data, module->ram.data[frame->id], frame->length);
 		transfer->checksum = CHECKSUM_MATCHING;
@@ -145,8 +145,10 @@ static void start_transfer(struct module *module)
 {
 	struct lin_transfer *transfer = &module->lin.current;
 
+	transfer->start = module->clock->now;
+	transfer->collided = !gather_response(module, transfer);
 	transfer->error =
-		gather_response(module, transfer) ? judge(module, transfer) : LIN_BIT_ERROR;
+		transfer->collided ? module->options.collision_error : judge(module, transfer);
 	timer_start(&module->lin.frame_timer, duration(module, transfer));
 }
 
@@ -185,17 +187,7 @@ static void forward_to_host(struct module *module, const struct frame *frame, ui
 	uint8_t parameters[1 + FRAME_DATA_MAX] = { info | frame->id };
 
 	memcpy(parameters + 1, frame->data, frame->length);
-	module_forward_frame(module, BUS_LIN, parameters, 1 + frame->length);
-}
-
-static void forward_to_can(struct module *module, const struct frame *frame)
-{
-	uint32_t offset = module->ram.value[CAN_ID_OFFSET];
-	struct frame can = *frame;
-
-	can.extended = offset & ID_EXTENDED;
-	can.id = (offset + frame->id) & (can.extended ? CAN_EXTENDED_ID_MAX : CAN_STANDARD_ID_MAX);
-	can_transmit(module, &can);
+	forward_frame(module, BUS_LIN, parameters, 1 + frame->length);
 }
 
 static void receive(struct module *module, const struct lin_transfer *transfer)
@@ -209,20 +201,30 @@ static void receive(struct module *module, const struct lin_transfer *transfer)
 		counters->filtered++;
 	} else {
 		forward_to_host(module, &transfer->frame, LIN_INFO_RESPONSE);
-		if (module->ram.value[LIN_FORWARD] & FORWARD_TO_CAN)
-			forward_to_can(module, &transfer->frame);
+		module->gateway(module, BUS_LIN, &transfer->frame);
 	}
+}
+
+static enum outcome outcome_of(const struct lin_transfer *transfer)
+{
+	if (transfer->collided)
+		return OUTCOME_COLLISION;
+	if (transfer->frame.remote)
+		return OUTCOME_SILENCE;
+	return transfer->error ? OUTCOME_ERROR : OUTCOME_OK;
 }
 
 static void log_transfer(struct module *module, const struct lin_transfer *transfer)
 {
 	struct buslog_entry entry = {
+		.start = transfer->start,
 		.time = module->clock->now,
 		.frame = transfer->frame,
 		.from_module =
 			transfer->frame.remote ? !is_outside(transfer) : transfer->module_responds,
 		.module_is_master = !is_outside(transfer),
 		.checksum = transfer->checksum,
+		.outcome = outcome_of(transfer),
 	};
 
 	module->lin.counters.sent += entry.module_is_master || entry.from_module;
@@ -238,17 +240,20 @@ static void finish_transfer(void *owner)
 
 	log_transfer(module, transfer);
 	if (frame->remote && transfer->retries && module_uses(module, LIN_ACTIVE)) {
+		if (module->options.report_retries)
+			lin_report(module, transfer->error);
 		transfer->retries--;
 		start_transfer(module);
 		return;
 	}
-	if (!frame->remote && transfer->error != LIN_BIT_ERROR && slaves_follow(module, transfer))
-		slaves_hear_frame(&lin->slaves, frame, transfer->checksum, module->clock->now);
+	if (!frame->remote && !transfer->collided && slaves_follow(module, transfer))
+		slaves_hear_frame(&lin->slaves, frame, transfer->checksum, transfer->start,
+				  module->clock->now);
 	if (transfer->error)
 		lin_report(module, transfer->error);
 	if (!frame->remote && !transfer->module_responds)
 		receive(module, transfer);
-	else if (module->options.echo && !transfer->error && module_uses(module, LIN_ACTIVE) &&
+	else if (module->options.lin_echo && !transfer->error && module_uses(module, LIN_ACTIVE) &&
 		 passes_filter(&module->ram, frame))
 		forward_to_host(module, frame, is_outside(transfer) ? LIN_INFO_RESPONSE : 0);
 	start_next(module);
@@ -264,7 +269,8 @@ void lin_transmit(struct module *module, const struct frame *frame)
 		.retries = module->ram.value[LIN_RETRIES],
 	};
 
-	if (module->lin.waiting[LIN_FROM_COMMAND] < module->lin.buffer) {
+	if (!module->lin.frame_timer.running ||
+	    module->lin.waiting[LIN_FROM_COMMAND] < module->lin.buffer) {
 		enqueue(module, &transfer);
 	} else {
 		module->lin.counters.unsent++;
@@ -280,6 +286,15 @@ int lin_inject(struct module *module, const struct frame *frame, enum checksum c
 						.frame = *frame,
 						.checksum = checksum });
 	return 0;
+}
+
+int lin_load_slaves(struct lin *lin, const char *path, struct why *why)
+{
+	int error = slaves_load(&lin->slaves, path, why);
+
+	if (!error)
+		lin->bus_bitrate = lin->slaves.cluster.ldf->bitrate;
+	return error;
 }
 
 static void run_slot(void *owner)
@@ -319,6 +334,11 @@ void lin_initialise(struct module *module)
 	lin_update_scheduler(module);
 }
 
+static void report_configured(void *module)
+{
+	lin_report(module, LIN_CONFIGURED);
+}
+
 void lin_init(struct module *module)
 {
 	struct lin *lin = &module->lin;
@@ -327,4 +347,5 @@ void lin_init(struct module *module)
 	lin->log.bus = BUS_LIN;
 	timer_init(&lin->frame_timer, module->clock, finish_transfer, module);
 	timer_init(&lin->slot_timer, module->clock, run_slot, module);
+	timer_init(&lin->event_timer, module->clock, report_configured, module);
 }

@@ -2,6 +2,8 @@ sim_sources += files(
   'can.c',
   'commands.c',
   'commands_lin.c',
+  'forward.c',
+  'gateway.c',
   'lin.c',
   'module.c',
   'registers.c',

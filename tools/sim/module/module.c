@@ -1,43 +1,34 @@
 #include "sim/module/module.h"
 
+#include <stdio.h>
 #include <string.h>
 
-#include "sim/module/commands.h"
+#include "sim/module/can.h"
+#include "sim/module/gateway.h"
+#include "sim/module/lin.h"
 
-#define BANNER \
-	"PCAN-LIN Ver. " HARDWARE_VERSION "/" FIRMWARE_VERSION " (c) PEAK-System Technik GmbH\r\n"
+static const struct module_options default_options = {
+	.hardware = "02.02.01 HS-CAN",
+	.firmware = "01.01.01",
+	.banner = "PCAN-LIN Ver.",
+	.bauds = { 4800, 9600, 19200, 38400, 57600 },
+	.boot_time = 200 * MILLISECOND,
+	.data_publishes = true,
+	.data_per_id = true,
+	.empty_frames = true,
+	.wrong_length = RESULT_INVALID_CHECKSUM,
+	.wrong_write_length = RESULT_INVALID_ARGUMENT,
+	.collision_error = LIN_BIT_ERROR,
+};
 
-bool module_uses(const struct module *module, enum register_id active)
+static void send_banner(struct module *module)
 {
-	return module->state == MODULE_RUNNING && module->ram.value[active];
-}
+	const struct module_options *options = &module->options;
+	char text[3 * BANNER_MAX];
 
-static bool forwards(const struct module *module, enum bus bus, uint32_t bits)
-{
-	return (module->ram.value[bus == BUS_CAN ? CAN_FORWARD : LIN_FORWARD] & bits) == bits;
-}
-
-void module_forward_frame(struct module *module, enum bus bus, const uint8_t *parameters,
-			  size_t length)
-{
-	struct bus_counters *counters =
-		bus == BUS_CAN ? &module->can.counters : &module->lin.counters;
-	uint8_t message[MESSAGE_MAX];
-	size_t size = serial_encode(message, bus == BUS_CAN ? SEQUENCE_FROM_CAN : SEQUENCE_FROM_LIN,
-				    parameters, length);
-
-	if (!forwards(module, bus, FORWARD_TO_SERIAL))
-		counters->unforwarded++;
-	else if (serial_forward(&module->serial, bus, message, size))
-		counters->forwarded++;
-	else
-		counters->discarded++;
-}
-
-void module_forward_error(struct module *module, enum bus bus, const uint8_t *message, size_t size)
-{
-	if (forwards(module, bus, FORWARD_TO_SERIAL | FORWARD_ERRORS_TO_SERIAL))
-		serial_forward(&module->serial, BUS_NONE, message, size);
+	snprintf(text, sizeof(text), "%s %s/%s (c) PEAK-System Technik GmbH\r\n", options->banner,
+		 options->hardware, options->firmware);
+	line_send(module->serial.line, BUS_NONE, (const uint8_t *)text, strlen(text));
 }
 
 void module_initialise(struct module *module)
@@ -59,7 +50,7 @@ static void finish_boot(void *owner)
 	module->serial.listening = true;
 	module_initialise(module);
 	if (module->announce)
-		line_send(module->serial.line, BUS_NONE, (const uint8_t *)BANNER, strlen(BANNER));
+		send_banner(module);
 }
 
 void module_power_off(struct module *module)
@@ -79,23 +70,14 @@ void module_reboot(struct module *module, bool banner)
 	timer_start(&module->boot_timer, module->options.boot_time);
 }
 
-static void execute(void *module, const struct command *command, struct reply *reply)
-{
-	command_execute(module, command, reply);
-}
-
 void module_init(struct module *module, struct line *line)
 {
 	module->clock = line->clock;
-	module->options = (struct module_options){
-		.boot_time = 200 * MILLISECOND,
-		.data_publishes = true,
-	};
+	module->options = default_options;
+	module->gateway = gateway_pass;
 	timer_init(&module->boot_timer, module->clock, finish_boot, module);
 	serial_init(&module->serial, line);
-	module->serial.execute = execute;
-	module->serial.owner = module;
-	module->can.log.bus = BUS_CAN;
+	can_init(module);
 	lin_init(module);
 	registers_reset(&module->flash);
 	finish_boot(module);

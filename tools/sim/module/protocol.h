@@ -76,6 +76,7 @@ enum lin_error {
 	LIN_WAKE_UP = 0x0C,
 	LIN_SHORT_TO_POWER = 0x0D,
 	LIN_SLOT_TOO_SHORT = 0x0E,
+	LIN_CONFIGURED = 0x0F, /* seen on a real module; the document gives it no meaning */
 	LIN_SHORT_TO_GROUND = 0x12,
 };
 

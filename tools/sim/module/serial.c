@@ -4,6 +4,7 @@
 
 /* After this much silence, the start of a command is given up. */
 #define BYTE_TIMEOUT (50 * MILLISECOND)
+#define HOLD_TIME    (3 * MILLISECOND)
 #define NOISE_MAX    8
 
 static enum bus command_kind(const struct command *command)
@@ -78,19 +79,67 @@ static void start_work(struct serial *serial)
 		timer_start(&serial->work_timer, refused ? 0 : serial->options.command_time);
 }
 
+static uint8_t reply_number(const struct serial *serial)
+{
+	if ((serial->current.refusal && !serial->options.number_errors) ||
+	    (serial->reply.length == 1 && !serial->options.number_results))
+		return 0;
+	return serial->current.number;
+}
+
+/* Sends the held replies that are due by then. */
+static void release(struct serial *serial, uint64_t until)
+{
+	for (; serial->held_head != serial->held_tail; serial->held_head++) {
+		const struct held_reply *held = &serial->held[serial->held_head % SERIAL_INPUT_MAX];
+
+		if (held->due > until) {
+			timer_start_at(&serial->held_timer, held->due);
+			return;
+		}
+		send_with_faults(serial, BUS_NONE, held->code, held->message, held->size);
+	}
+}
+
+static void on_held_due(void *owner)
+{
+	struct serial *serial = owner;
+
+	release(serial, serial->line->clock->now);
+}
+
+static void send_reply(struct serial *serial, const uint8_t *message, size_t size)
+{
+	const struct reply *reply = &serial->reply;
+	bool is_error = reply->length == 1 && reply->parameters[0] != RESULT_OK;
+	uint64_t now = serial->line->clock->now;
+	struct held_reply *held;
+
+	if (reply->next_baud || serial->held_tail - serial->held_head == SERIAL_INPUT_MAX)
+		release(serial, UINT64_MAX);
+	if (!serial->options.errors_overtake || is_error || reply->next_baud) {
+		send_with_faults(serial, BUS_NONE, serial->current.code, message, size);
+		return;
+	}
+	held = &serial->held[serial->held_tail++ % SERIAL_INPUT_MAX];
+	*held = (struct held_reply){ now + HOLD_TIME, serial->current.code, size, { 0 } };
+	memcpy(held->message, message, size);
+	release(serial, now);
+}
+
 static void answer(void *owner)
 {
 	struct serial *serial = owner;
 	const struct command *command = &serial->current;
 	const struct reply *reply = &serial->reply;
-	uint8_t number = command->refusal && !serial->options.number_errors ? 0 : command->number;
 	uint8_t message[MESSAGE_MAX];
-	size_t size = serial_encode(message, number, reply->parameters, reply->length);
+	size_t size =
+		serial_encode(message, reply_number(serial), reply->parameters, reply->length);
 
 	if (reply->length && !command_struck(serial, FAULT_LOSE_ACK, command)) {
-		send_with_faults(serial, BUS_NONE, command->code, message, size);
+		send_reply(serial, message, size);
 		if (command_struck(serial, FAULT_DOUBLE_ACK, command))
-			send_with_faults(serial, BUS_NONE, command->code, message, size);
+			send_reply(serial, message, size);
 	}
 	if (!command->refusal) {
 		serial->accepted--;
@@ -113,7 +162,9 @@ static void work(void *owner)
 	if (!serial->listening)
 		return;
 	if (serial->reply.length && command_struck(serial, FAULT_LATE_ACK, command))
-		timer_start(&serial->late_timer, serial->faults.armed[FAULT_LATE_ACK].delay);
+		serial->reply.delay += serial->faults.armed[FAULT_LATE_ACK].delay;
+	if (serial->reply.delay)
+		timer_start(&serial->late_timer, serial->reply.delay);
 	else
 		answer(serial);
 }
@@ -166,6 +217,8 @@ static void take_command(struct serial *serial, const uint8_t *message, size_t s
 		return;
 	}
 	command.refusal = admit(serial, &command, intact);
+	if (command.refusal == RESULT_OVERRUN && !serial->options.overrun_reply)
+		return;
 	serial->accepted += !command.refusal;
 	serial->queue[serial->tail++ % SERIAL_QUEUE] = command;
 	start_work(serial);
@@ -178,7 +231,8 @@ static void receive(void *owner, uint8_t byte, uint64_t start, bool garbled)
 
 	if (!serial->listening)
 		return;
-	if (serial->partial_size && start > serial->last_byte + serial->options.byte_timeout) {
+	if (serial->partial_size && serial->options.byte_timeout &&
+	    start > serial->last_byte + serial->options.byte_timeout) {
 		serial->partial_size = 0;
 		serial->errors[SERIAL_ERRORS_RX]++;
 	}
@@ -201,6 +255,7 @@ void serial_halt(struct serial *serial)
 {
 	serial->listening = false;
 	serial->head = serial->tail;
+	serial->held_head = serial->held_tail;
 	serial->partial_size = serial->accepted = serial->answered = 0;
 	timer_stop(&serial->work_timer);
 	timer_stop(&serial->late_timer);
@@ -215,10 +270,13 @@ void serial_init(struct serial *serial, struct line *line)
 		.input_buffer = 32,
 		.output_buffer = 256,
 		.number_errors = true,
+		.number_results = true,
+		.overrun_reply = true,
 	};
 	random_seed(&serial->faults.random, 1);
 	timer_init(&serial->work_timer, line->clock, work, serial);
 	timer_init(&serial->late_timer, line->clock, answer, serial);
+	timer_init(&serial->held_timer, line->clock, on_held_due, serial);
 	line->receive = receive;
 	line->owner = serial;
 }

@@ -21,6 +21,14 @@ struct reply {
 	uint8_t length;
 	uint8_t parameters[PARAMETERS_MAX];
 	unsigned int next_baud; /* the rate to change to afterwards, or 0 */
+	uint64_t delay;		/* for which it, and every later command, waits */
+};
+
+/* A reply that errors may pass */
+struct held_reply {
+	uint64_t due;
+	uint8_t code, size;
+	uint8_t message[MESSAGE_MAX];
 };
 
 enum serial_error {
@@ -34,8 +42,8 @@ struct serial_options {
 	uint64_t input_buffer;	/* commands */
 	uint64_t output_buffer; /* bytes */
 	uint64_t command_time;
-	uint64_t byte_timeout; /* the silence after which half a command is dropped */
-	uint64_t number_errors;
+	uint64_t byte_timeout; /* the silence after which half a command is dropped, or 0 */
+	uint64_t number_errors, number_results, overrun_reply, errors_overtake;
 };
 
 struct serial_counters {
@@ -67,6 +75,10 @@ struct serial {
 	struct command current;
 	struct reply reply;
 	struct timer work_timer, late_timer;
+
+	struct held_reply held[SERIAL_INPUT_MAX];
+	size_t held_head, held_tail;
+	struct timer held_timer;
 };
 
 /* serial must be zeroed, and starts deaf. */

@@ -16,25 +16,38 @@ static const char *sender(bool module)
 	return module ? "module" : "node";
 }
 
-void buslog_print_entry(enum bus bus, const struct buslog_entry *entry, struct evbuffer *out)
+static void print_time(struct evbuffer *out, char separator, uint64_t time)
 {
+	evbuffer_add_printf(out, "%c%" PRIu64 ".%06" PRIu64, separator, time / SECOND,
+			    time % SECOND / MICROSECOND);
+}
+
+void buslog_print_entry(enum bus bus, const struct buslog_entry *entry, bool detail,
+			struct evbuffer *out)
+{
+	static const char *const outcomes[] = { "ok", "silence", "collision", "error" };
 	char text[FRAME_TEXT_SIZE];
 
-	evbuffer_add_printf(out, "%s=%" PRIu64 ".%06" PRIu64 " %s %s", bus_names[bus],
-			    entry->time / SECOND, entry->time % SECOND / MICROSECOND,
-			    sender(entry->from_module), frame_format(&entry->frame, text));
+	evbuffer_add_printf(out, "%s", bus_names[bus]);
+	print_time(out, '=', entry->time);
+	evbuffer_add_printf(out, " %s %s", sender(entry->from_module),
+			    frame_format(&entry->frame, text));
 	if (bus == BUS_LIN)
 		evbuffer_add_printf(out, " %s %s",
 				    entry->frame.remote ? "none" : checksum_names[entry->checksum],
 				    sender(entry->module_is_master));
+	if (bus == BUS_LIN && detail) {
+		print_time(out, ' ', entry->start);
+		evbuffer_add_printf(out, " %s", outcomes[entry->outcome]);
+	}
 	evbuffer_add(out, "\n", 1);
 }
 
-void buslog_print(const struct buslog *log, struct evbuffer *out)
+void buslog_print(const struct buslog *log, bool detail, struct evbuffer *out)
 {
 	uint64_t first = log->count - MIN(log->count, BUSLOG_SIZE);
 
 	evbuffer_add_printf(out, "forgotten=%" PRIu64 "\n", first);
 	for (uint64_t i = first; i < log->count; i++)
-		buslog_print_entry(log->bus, &log->entries[i % BUSLOG_SIZE], out);
+		buslog_print_entry(log->bus, &log->entries[i % BUSLOG_SIZE], detail, out);
 }

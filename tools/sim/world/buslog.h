@@ -14,12 +14,21 @@ struct bus_counters {
 	uint64_t offered, missed, filtered, unforwarded, discarded, forwarded;
 };
 
+/* What became of a LIN header. */
+enum outcome {
+	OUTCOME_OK,
+	OUTCOME_SILENCE,
+	OUTCOME_COLLISION,
+	OUTCOME_ERROR, /* the module expected another length, checksum type or bit rate */
+};
+
 struct buslog_entry {
-	uint64_t time;
+	uint64_t start, time; /* of a LIN header's break, and of the frame's end */
 	struct frame frame;
 	bool from_module; /* the data, or the header if there is none */
 	bool module_is_master;
 	enum checksum checksum;
+	enum outcome outcome;
 };
 
 struct buslog {
@@ -32,6 +41,7 @@ struct buslog {
 
 void buslog_add(struct buslog *log, const struct buslog_entry *entry);
 
-/* Adds key=value lines to out. */
-void buslog_print(const struct buslog *log, struct evbuffer *out);
-void buslog_print_entry(enum bus bus, const struct buslog_entry *entry, struct evbuffer *out);
+/* Adds key=value lines to out. The detail is a LIN frame's start and outcome. */
+void buslog_print(const struct buslog *log, bool detail, struct evbuffer *out);
+void buslog_print_entry(enum bus bus, const struct buslog_entry *entry, bool detail,
+			struct evbuffer *out);

@@ -5,9 +5,14 @@
 #include "clock/monotonic.h"
 #include "pcanlin/util.h"
 
+static struct timer *earliest(const struct clock *clock)
+{
+	return list_first(&clock->timers, struct timer, entry);
+}
+
 static void schedule_wakeup(struct clock *clock)
 {
-	const struct timer *first = TAILQ_FIRST(&clock->timers);
+	const struct timer *first = earliest(clock);
 	uint64_t now, wait;
 
 	if (!first || clock->advancing)
@@ -24,7 +29,7 @@ void clock_advance(struct clock *clock)
 	struct timer *timer;
 
 	clock->advancing = true;
-	while ((timer = TAILQ_FIRST(&clock->timers)) && timer->due <= now) {
+	while ((timer = earliest(clock)) && timer->due <= now) {
 		timer_stop(timer);
 		clock->now = timer->due;
 		timer->expire(timer->owner);
@@ -43,7 +48,7 @@ int clock_init(struct clock *clock, struct event_base *base)
 {
 	*clock = (struct clock){ .now = monotonic_ns(),
 				 .event = evtimer_new(base, on_wakeup, clock) };
-	TAILQ_INIT(&clock->timers);
+	list_init(&clock->timers);
 	return clock->event ? 0 : -ENOMEM;
 }
 
@@ -61,19 +66,19 @@ void timer_init(struct timer *timer, struct clock *clock, void (*expire)(void *o
 void timer_start_at(struct timer *timer, uint64_t due)
 {
 	struct clock *clock = timer->clock;
-	struct timer *later;
+	struct list *place = &clock->timers;
 
 	timer_stop(timer);
 	timer->due = MAX(due, clock->now);
 	timer->running = true;
-	TAILQ_FOREACH(later, &clock->timers, entry)
-		if (later->due > timer->due)
+	list_for_each(other, &clock->timers, struct timer, entry) {
+		if (other->due > timer->due) {
+			place = &other->entry;
 			break;
-	if (later)
-		TAILQ_INSERT_BEFORE(later, timer, entry);
-	else
-		TAILQ_INSERT_TAIL(&clock->timers, timer, entry);
-	if (timer == TAILQ_FIRST(&clock->timers))
+		}
+	}
+	list_insert_before(place, &timer->entry);
+	if (timer == earliest(clock))
 		schedule_wakeup(clock);
 }
 
@@ -85,6 +90,6 @@ void timer_start(struct timer *timer, uint64_t delay)
 void timer_stop(struct timer *timer)
 {
 	if (timer->running)
-		TAILQ_REMOVE(&timer->clock->timers, timer, entry);
+		list_remove(&timer->entry);
 	timer->running = false;
 }

@@ -9,7 +9,8 @@
 #include <event2/event.h>
 #include <stdbool.h>
 #include <stdint.h>
-#include <sys/queue.h>
+
+#include "pcanlin/list.h"
 
 #define MICROSECOND UINT64_C(1000)
 #define MILLISECOND UINT64_C(1000000)
@@ -21,14 +22,14 @@ struct timer {
 	void *owner;
 	uint64_t due;
 	bool running;
-	TAILQ_ENTRY(timer) entry;
+	struct list entry;
 };
 
 struct clock {
 	uint64_t now; /* in nanoseconds, like every time in the simulator */
 	struct event *event;
 	bool advancing;
-	TAILQ_HEAD(, timer) timers; /* the earliest first */
+	struct list timers; /* the earliest first */
 };
 
 /* Fails with -ENOMEM. */

@@ -4,9 +4,6 @@
 #include <string.h>
 
 #define NAD_FUNCTIONAL 0x7E
-#define NAD_WILDCARD   0x7F
-#define ANY_SUPPLIER   0x7FFF
-#define ANY_FUNCTION   0xFFFF
 
 /* The protocol control byte: a type, and a length or a sequence number. */
 #define PCI_TYPE	0xF0
@@ -16,14 +13,8 @@
 #define PCI_CONSECUTIVE 0x20
 #define PAYLOAD		6 /* and one less in a first frame */
 
-#define READ_BY_IDENTIFIER	  0xB2
-#define IDENTIFIER_PRODUCT	  0
-#define IDENTIFIER_SERIAL	  1
-#define POSITIVE		  0x40
-#define NEGATIVE		  0x7F
-#define SERVICE_NOT_SUPPORTED	  0x11
-#define SUBFUNCTION_NOT_SUPPORTED 0x12
-#define RESPONSE_PENDING	  0x78
+#define SERVICE_NOT_SUPPORTED 0x11
+#define RESPONSE_PENDING      0x78
 
 int diag_add_answer(struct diag_node *node, const struct diag_answer *answer)
 {
@@ -56,74 +47,70 @@ static const struct diag_answer *find_answer(const struct diag_node *node)
 	return best;
 }
 
-static void append(struct diag_message *message, size_t size, uint64_t value)
+static void respond_with(struct diag_node *node, const uint8_t *bytes, size_t length)
 {
-	put_le(message->bytes + message->length, size, value);
-	message->length += size;
-}
-
-static void refuse(struct diag_node *node, uint8_t reason)
-{
-	append(&node->response, 1, NEGATIVE);
-	append(&node->response, 1, node->request.bytes[0]);
-	append(&node->response, 1, reason);
-}
-
-static void read_by_identifier(struct diag_node *node)
-{
-	const struct diag_settings *settings = &node->settings;
-	const uint8_t *request = node->request.bytes;
-	uint64_t supplier = get_le(request + 2, 2), function = get_le(request + 4, 2);
-	struct diag_message *response = &node->response;
-
-	if ((supplier != ANY_SUPPLIER && supplier != settings->supplier) ||
-	    (function != ANY_FUNCTION && function != settings->function))
-		return;
-	if (request[1] == IDENTIFIER_PRODUCT) {
-		append(response, 1, READ_BY_IDENTIFIER + POSITIVE);
-		append(response, 2, settings->supplier);
-		append(response, 2, settings->function);
-		append(response, 1, settings->variant);
-	} else if (request[1] == IDENTIFIER_SERIAL) {
-		append(response, 1, READ_BY_IDENTIFIER + POSITIVE);
-		append(response, 4, settings->serial);
-	} else {
-		refuse(node, SUBFUNCTION_NOT_SUPPORTED);
-	}
+	memcpy(node->response.bytes, bytes, length);
+	node->response.length = length;
 }
 
 static void serve(struct diag_node *node, uint64_t now)
 {
+	const struct diag_message *request = &node->request;
 	const struct diag_answer *answer;
+	struct service_response service;
 
 	node->request = node->arriving;
 	node->requests++;
 	node->arriving.length = node->sent = node->frames_sent = 0;
 	node->pending = node->settings.pending;
 	node->ready_at = now + node->settings.delay;
+	/* LIN has a node configured and identified at once, whatever its P2_min. */
+	if (request->bytes[0] < SERVICE_FIRST || request->bytes[0] > SERVICE_LAST)
+		node->ready_at = MAX(node->ready_at, now + node->settings.p2_min);
+	node->response_nad = node->configuration.current.nad;
 
 	answer = find_answer(node);
 	if (answer && answer->echo) {
 		node->response = node->request;
-		node->response.bytes[0] += POSITIVE;
+		node->response.bytes[0] += SID_POSITIVE;
 	} else if (answer) {
 		node->response = answer->response;
-	} else if (node->request.bytes[0] == READ_BY_IDENTIFIER &&
-		   node->request.length == PAYLOAD) {
-		read_by_identifier(node);
+	} else if (services_serve(&node->configuration, request->bytes, request->length,
+				  &service)) {
+		respond_with(node, service.bytes, service.length);
+		node->response_nad = service.nad;
 	} else {
-		refuse(node, SERVICE_NOT_SUPPORTED);
+		const uint8_t refusal[] = { SID_NEGATIVE, request->bytes[0],
+					    SERVICE_NOT_SUPPORTED };
+
+		respond_with(node, refusal, sizeof(refusal));
 	}
 }
 
+static bool comes_in_time(struct diag_node *node, uint64_t start)
+{
+	uint64_t gap = start - node->heard_at;
+	bool early = gap < node->settings.st_min;
+	bool late = node->settings.n_cr && gap > node->settings.n_cr;
+
+	node->too_early += early;
+	node->too_late += late;
+	return !early && !late;
+}
+
 /* Returns where the frame's part of the request starts, or 0 if the frame breaks the rules. */
-static size_t accept_frame(struct diag_node *node, const uint8_t *data)
+static size_t accept_frame(struct diag_node *node, const uint8_t *data, uint64_t start)
 {
 	uint8_t type = data[1] & PCI_TYPE, value = data[1] & PCI_VALUE;
 	size_t *length = &node->arriving.length;
 
-	if (type == PCI_CONSECUTIVE)
-		return *length && value == (node->frames_received & PCI_VALUE) ? 2 : 0;
+	if (!services_addressed(&node->configuration, data[0], type == PCI_SINGLE ? data[2] : 0))
+		return 0;
+	if (type == PCI_CONSECUTIVE) {
+		bool expected = *length && value == (node->frames_received & PCI_VALUE);
+
+		return expected && comes_in_time(node, start) ? 2 : 0;
+	}
 	node->received = node->frames_received = 0;
 	*length = type == PCI_FIRST ? value << 8 | data[2] : value;
 	if (type == PCI_FIRST)
@@ -131,26 +118,47 @@ static size_t accept_frame(struct diag_node *node, const uint8_t *data)
 	return type == PCI_SINGLE && *length && *length <= PAYLOAD ? 2 : 0;
 }
 
-void diag_hear(struct diag_node *node, const uint8_t data[FRAME_DATA_MAX], uint64_t now)
+void diag_reset(struct diag_node *node)
 {
-	size_t start = 0, count;
+	node->arriving.length = node->response.length = 0;
+	node->configuration.current = node->configuration.saved;
+}
+
+void diag_unconfigure(struct diag_node *node)
+{
+	struct configuration *configuration = &node->configuration;
+
+	configuration->saved.nad = configuration->identity.initial_nad;
+	memset(configuration->saved.pids, PID_UNASSIGNED, sizeof(configuration->saved.pids));
+	diag_reset(node);
+}
+
+void diag_hear(struct diag_node *node, const uint8_t data[FRAME_DATA_MAX], uint64_t start,
+	       uint64_t now)
+{
+	size_t offset, count;
 
 	/* A functional request gets no response, and leaves a transfer alone. Any other ends it. */
-	if (!node->nad || data[0] == NAD_FUNCTIONAL)
+	if (data[0] == NAD_FUNCTIONAL)
 		return;
 	node->response.length = 0;
-	if (data[0] == node->nad || data[0] == NAD_WILDCARD)
-		start = accept_frame(node, data);
-	if (!start) {
+	offset = accept_frame(node, data, start);
+	node->heard_at = now;
+	if (!offset) {
 		node->arriving.length = 0;
 		return;
 	}
-	count = MIN(FRAME_DATA_MAX - start, node->arriving.length - node->received);
-	memcpy(node->arriving.bytes + node->received, data + start, count);
+	count = MIN(FRAME_DATA_MAX - offset, node->arriving.length - node->received);
+	memcpy(node->arriving.bytes + node->received, data + offset, count);
 	node->received += count;
 	node->frames_received++;
 	if (node->received == node->arriving.length)
 		serve(node, now);
+}
+
+void diag_hear_response(struct diag_node *node, uint64_t now)
+{
+	node->ready_at = MAX(node->ready_at, now + node->settings.st_min);
 }
 
 static void next_segment(struct diag_node *node, uint8_t *data)
@@ -177,13 +185,13 @@ static void next_segment(struct diag_node *node, uint8_t *data)
 
 bool diag_respond(struct diag_node *node, uint8_t data[FRAME_DATA_MAX], uint64_t now)
 {
-	const uint8_t wait[] = { PCI_SINGLE | 3, NEGATIVE, node->request.bytes[0],
+	const uint8_t wait[] = { PCI_SINGLE | 3, SID_NEGATIVE, node->request.bytes[0],
 				 RESPONSE_PENDING };
 
 	if (!node->response.length || node->settings.silent || now < node->ready_at)
 		return false;
 	memset(data, 0xFF, FRAME_DATA_MAX);
-	data[0] = node->nad;
+	data[0] = node->response_nad;
 	if (node->pending) {
 		node->pending--;
 		node->ready_at = now + node->settings.delay;

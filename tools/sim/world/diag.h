@@ -1,9 +1,9 @@
-/* A diagnostic LIN node: the transport layer, identification, and answers that the user gives. */
+/* A diagnostic LIN node: the transport layer with its timing, and answers that the user gives. */
 #pragma once
 
-#include "sim/world/frame.h"
+#include "sim/world/services.h"
 
-#define DIAG_NODES	 16
+#define DIAG_NODES	 64
 #define DIAG_ANSWERS	 16
 #define DIAG_PREFIX_MAX	 16
 #define DIAG_MESSAGE_MAX 4095
@@ -22,26 +22,33 @@ struct diag_answer {
 };
 
 struct diag_settings {
-	uint64_t supplier, function, variant, serial;
-	uint64_t pending;      /* "response pending" frames before each response */
-	uint64_t delay;	       /* before each of those, and before the response */
+	uint64_t p2_min;  /* from a request's end until the response is ready */
+	uint64_t st_min;  /* from a frame's end until the node is ready for the message's next */
+	uint64_t n_cr;	  /* how long it waits for a request's next frame, or 0 for ever */
+	uint64_t pending; /* "response pending" frames before each response */
+	uint64_t delay;	  /* before each of those, and before the response */
 	uint64_t bad_sequence; /* which consecutive frame gets a wrong number, from 1; or 0 */
 	uint64_t stop_after;   /* frames of a response before the node falls silent; or 0 */
 	uint64_t silent;
 };
 
 struct diag_node {
-	uint8_t nad; /* 0 for an unused entry */
+	bool present;
+	const struct ldf_node *described; /* NULL unless it comes from an LDF */
+	struct configuration configuration;
 	struct diag_settings settings;
 	struct diag_answer answers[DIAG_ANSWERS];
 	size_t answer_count;
 
 	struct diag_message arriving;
 	size_t received, frames_received;
-	struct diag_message request; /* the last whole one */
+	uint64_t heard_at;
+	uint64_t too_early, too_late; /* requests lost to ST_min and to N_Cr */
+	struct diag_message request;  /* the last whole one */
 	uint64_t requests;
 
 	struct diag_message response;
+	uint8_t response_nad;
 	size_t sent, frames_sent;
 	uint64_t pending, ready_at;
 };
@@ -49,8 +56,18 @@ struct diag_node {
 /* Replaces the answer with the same prefix, if there is one. Fails with -ENOSPC. */
 int diag_add_answer(struct diag_node *node, const struct diag_answer *answer);
 
-/* Takes the data of a master request frame. */
-void diag_hear(struct diag_node *node, const uint8_t data[FRAME_DATA_MAX], uint64_t now);
+/* Forgets a transfer and takes the saved configuration, as at power-on. */
+void diag_reset(struct diag_node *node);
+
+/* Makes it as it left the factory: at its initial NAD, and with no ID for a configurable frame. */
+void diag_unconfigure(struct diag_node *node);
+
+/* Takes the data of a master request frame, with the times of its start and its end. */
+void diag_hear(struct diag_node *node, const uint8_t data[FRAME_DATA_MAX], uint64_t start,
+	       uint64_t now);
+
+/* A slave response frame has ended. */
+void diag_hear_response(struct diag_node *node, uint64_t now);
 
 /* Returns whether the node has a slave response frame to send, and then fills in data. */
 bool diag_respond(struct diag_node *node, uint8_t data[FRAME_DATA_MAX], uint64_t now);

@@ -8,9 +8,17 @@
 
 #define STANDARD_DIGITS 3
 #define EXTENDED_DIGITS 8
+#define PARITY_0_BITS	0x17
+#define PARITY_1_BITS	0x3A
 
 const char *const bus_names[] = { "can", "lin", "other", NULL };
 const char *const checksum_names[] = { "classic", "enhanced", NULL };
+
+uint8_t lin_protect(uint8_t id)
+{
+	return id | __builtin_parity(id & PARITY_0_BITS) << 6 |
+	       !__builtin_parity(id & PARITY_1_BITS) << 7;
+}
 
 static int parse_data(struct frame *frame, const char *text)
 {

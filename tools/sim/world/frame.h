@@ -41,6 +41,9 @@ struct frame {
 extern const char *const bus_names[];
 extern const char *const checksum_names[];
 
+/* The protected identifier (PID): a LIN ID with its two parity bits. */
+uint8_t lin_protect(uint8_t id);
+
 /* Fails with -EINVAL or -ERANGE. */
 int frame_parse(struct frame *frame, enum bus bus, const char *text, struct why *why);
 const char *frame_format(const struct frame *frame, char text[FRAME_TEXT_SIZE]);

@@ -24,6 +24,11 @@ static unsigned int input_baud(const struct line *line)
 	return line->input_baud[line->input_head % LINE_INPUT_SIZE];
 }
 
+static bool gets_through(const struct line *line, unsigned int sent_at, unsigned int read_at)
+{
+	return sent_at == read_at && (!line->cable_baud || sent_at <= line->cable_baud);
+}
+
 /* Nothing can happen before a command's last byte, so one timer serves the whole command. */
 static void start_input(struct line *line)
 {
@@ -46,14 +51,16 @@ static void on_input_arrived(void *owner)
 	unsigned int baud = input_baud(line);
 
 	for (size_t left = line->input_arriving; left; left--, line->input_head++) {
-		bool garbled = input_baud(line) != line->baud;
+		bool garbled = !line->loopback && !gets_through(line, input_baud(line), line->baud);
 		uint8_t byte = input_byte(line, 0);
 
 		if (garbled)
 			random_fill(&line->noise, &byte, 1);
 		line->counters.from_host++;
 		line->counters.garbled += garbled;
-		if (!line->muted)
+		if (line->loopback)
+			pty_write(&line->pty, &byte, 1);
+		else if (!line->muted)
 			line->receive(line->owner, byte, line->clock->now - time_at(baud, left),
 				      garbled);
 	}
@@ -112,9 +119,9 @@ static void on_burst_sent(void *owner)
 	struct line *line = owner;
 	struct burst *burst = burst_at(line, line->sent++);
 
-	if (line->muted || line->pty.fd < 0) {
+	if (line->muted || line->loopback || line->pty.fd < 0) {
 		burst->count = 0;
-	} else if (pty_host_baud(&line->pty) != burst->baud) {
+	} else if (!gets_through(line, burst->baud, pty_host_baud(&line->pty))) {
 		random_fill(&line->noise, burst->bytes, burst->count);
 		burst->garbled = true;
 		line->counters.garbled += burst->count;

@@ -31,6 +31,8 @@ struct line {
 	struct random noise;
 	unsigned int baud; /* the module's */
 	uint64_t latency;
+	uint64_t cable_baud; /* the highest rate that the cable carries, or 0 for any */
+	uint64_t loopback;   /* the host's bytes come back, and the module is cut off */
 	bool muted;
 	struct line_counters counters;
 

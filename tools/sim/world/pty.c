@@ -117,14 +117,33 @@ static void read_link(const char *link, char target[PATH_MAX])
 	target[MAX(length, 0)] = '\0';
 }
 
+/* A pty goes with its owner. One that is younger than the link has only inherited the number. */
+static bool is_live(const char *path)
+{
+	struct stat link, terminal;
+
+	if (lstat(path, &link) || stat(path, &terminal))
+		return false;
+	if (terminal.st_ctim.tv_sec != link.st_mtim.tv_sec)
+		return terminal.st_ctim.tv_sec < link.st_mtim.tv_sec;
+	return terminal.st_ctim.tv_nsec <= link.st_mtim.tv_nsec;
+}
+
 static int make_link(const struct pty *pty, struct why *why)
 {
 	char target[PATH_MAX];
 
 	/* Only a link that a killed simulator may have left is replaced. */
 	read_link(pty->link, target);
-	if (!strncmp(target, PTY_FOLDER, strlen(PTY_FOLDER)))
+	if (!strncmp(target, PTY_FOLDER, strlen(PTY_FOLDER))) {
+		if (strcmp(target, pty->name) != 0 && is_live(pty->link))
+			return why_set(
+				why, -EBUSY,
+				"cannot make the link %s: another simulator or program has it, "
+				"for %s (end that or choose another path)",
+				pty->link, target);
 		unlink(pty->link);
+	}
 	if (!symlink(pty->name, pty->link))
 		return 0;
 	return why_set(why, -errno, "cannot make the link %s: %s", pty->link,

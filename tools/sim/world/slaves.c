@@ -1,8 +1,52 @@
 #include "sim/world/slaves.h"
 
+#include <errno.h>
+#include <string.h>
+
 #define MASTER_REQUEST_ID 0x3C
 #define SLAVE_RESPONSE_ID 0x3D
 #define GO_TO_SLEEP	  0x00
+
+struct diag_node *slaves_new_node(struct slaves *slaves)
+{
+	for (size_t i = 0; i < DIAG_NODES; i++)
+		if (!slaves->nodes[i].present)
+			return memset(&slaves->nodes[i], 0, sizeof(slaves->nodes[i]));
+	return NULL;
+}
+
+void slaves_unload(struct slaves *slaves)
+{
+	for (size_t i = 0; i < DIAG_NODES; i++)
+		if (slaves->nodes[i].described)
+			memset(&slaves->nodes[i], 0, sizeof(slaves->nodes[i]));
+	cluster_free(&slaves->cluster);
+}
+
+int slaves_load(struct slaves *slaves, const char *path, struct why *why)
+{
+	struct cluster cluster = { 0 };
+	int error = cluster_load(&cluster, path, why);
+	const struct ldf *ldf = cluster.ldf;
+	size_t count;
+
+	if (error)
+		return error;
+	count = ldf->node_count - !!ldf->master;
+	for (size_t i = 0; i < DIAG_NODES; i++)
+		count += slaves->nodes[i].present && !slaves->nodes[i].described;
+	if (count > DIAG_NODES) {
+		cluster_free(&cluster);
+		return why_set(why, -ENOSPC, "%s would make %zu slaves, and there is room for %d",
+			       path, count, DIAG_NODES);
+	}
+	slaves_unload(slaves);
+	slaves->cluster = cluster;
+	for (size_t i = 0; i < ldf->node_count; i++)
+		if (ldf->nodes[i] != ldf->master)
+			cluster_describe_node(slaves_new_node(slaves), ldf->nodes[i]);
+	return 0;
+}
 
 static void move(struct slave *slave)
 {
@@ -19,40 +63,74 @@ static void move(struct slave *slave)
 	}
 }
 
-unsigned int slaves_hear_header(struct slaves *slaves, struct frame *frame, enum checksum *checksum,
-				uint64_t now)
+static void add_sender(struct slaves_answer *answer, const struct frame *frame,
+		       enum checksum checksum)
 {
-	struct slave *slave = &slaves->by_id[frame->id];
-	unsigned int senders = 0;
+	for (size_t i = 0; i < frame->length; i++)
+		answer->frame.data[i] &= frame->data[i];
+	answer->frame.length = MAX(answer->frame.length, frame->length);
+	answer->checksum = checksum;
+	answer->senders++;
+}
 
-	/* The break wakes the slaves, too late for this frame. */
-	if (slaves->asleep) {
-		slaves->asleep = false;
-		return 0;
-	}
-	if (slave->present) {
-		*frame = slave->frame;
-		*checksum = slave->checksum;
-		move(slave);
-		return 1;
-	}
-	for (size_t i = 0; frame->id == SLAVE_RESPONSE_ID && i < DIAG_NODES; i++) {
-		if (diag_respond(&slaves->nodes[i], frame->data, now)) {
-			frame->length = FRAME_DATA_MAX;
-			*checksum = CHECKSUM_CLASSIC;
-			senders++;
+static void ask_nodes(struct slaves *slaves, struct slaves_answer *answer, bool contested,
+		      uint64_t now)
+{
+	struct frame diagnostic = { .length = FRAME_DATA_MAX };
+	const struct diag_node *sender = NULL;
+	struct cluster_response response;
+
+	for (struct diag_node *node = slaves->nodes; node < slaves->nodes + DIAG_NODES; node++) {
+		if (!node->present)
+			continue;
+		if (answer->frame.id == SLAVE_RESPONSE_ID) {
+			if (diag_respond(node, diagnostic.data, now))
+				add_sender(answer, &diagnostic, CHECKSUM_CLASSIC);
+		} else if (cluster_respond(&slaves->cluster, node, answer->frame.id, &response)) {
+			add_sender(answer, &response.frame, response.checksum);
+			sender = node;
 		}
 	}
-	return senders;
+	/* After a collision, each keeps its news until it is asked alone. */
+	if (sender && answer->senders == 1 && !contested)
+		cluster_sent(&slaves->cluster, sender, response.source);
+}
+
+struct slaves_answer slaves_hear_header(struct slaves *slaves, uint8_t id, bool contested,
+					uint64_t now)
+{
+	struct slaves_answer answer = { .frame.id = id };
+	struct slave *slave = &slaves->by_id[id];
+
+	memset(answer.frame.data, 0xFF, sizeof(answer.frame.data));
+	if (slaves->asleep) {
+		/* The break wakes the slaves, too late for this frame. */
+		slaves->asleep = false;
+	} else if (slave->present) {
+		add_sender(&answer, &slave->frame, slave->checksum);
+		move(slave);
+	} else {
+		ask_nodes(slaves, &answer, contested, now);
+	}
+	return answer;
 }
 
 void slaves_hear_frame(struct slaves *slaves, const struct frame *frame, enum checksum checksum,
-		       uint64_t now)
+		       uint64_t start, uint64_t now)
 {
-	if (frame->id != MASTER_REQUEST_ID || frame->length != FRAME_DATA_MAX ||
-	    checksum != CHECKSUM_CLASSIC)
-		return;
-	slaves->asleep = frame->data[0] == GO_TO_SLEEP;
-	for (size_t i = 0; i < DIAG_NODES; i++)
-		diag_hear(&slaves->nodes[i], frame->data, now);
+	bool is_request = frame->id == MASTER_REQUEST_ID && frame->length == FRAME_DATA_MAX &&
+			  checksum == CHECKSUM_CLASSIC;
+
+	if (is_request)
+		slaves->asleep = frame->data[0] == GO_TO_SLEEP;
+	for (struct diag_node *node = slaves->nodes; node < slaves->nodes + DIAG_NODES; node++) {
+		if (!node->present)
+			continue;
+		if (is_request)
+			diag_hear(node, frame->data, start, now);
+		else if (frame->id == SLAVE_RESPONSE_ID)
+			diag_hear_response(node, now);
+		else
+			cluster_hear(&slaves->cluster, node, frame, checksum);
+	}
 }

@@ -1,8 +1,7 @@
-/* The slaves on the LIN bus: those that answer one ID, the diagnostic nodes, and their sleep. */
+/* The slaves on the LIN bus: those that answer one ID, the nodes, and their sleep. */
 #pragma once
 
-#include "sim/world/diag.h"
-#include "sim/world/frame.h"
+#include "sim/world/cluster.h"
 
 enum motion {
 	MOTION_NONE,
@@ -22,14 +21,30 @@ struct slave {
 };
 
 struct slaves {
-	struct slave by_id[LIN_IDS];
+	struct slave by_id[LIN_IDS]; /* one that is present answers in place of the nodes */
 	struct diag_node nodes[DIAG_NODES];
+	struct cluster cluster;
 	bool asleep;
 };
 
-/* Returns how many slaves answer the header for frame->id, and if any do, fills in the rest. */
-unsigned int slaves_hear_header(struct slaves *slaves, struct frame *frame, enum checksum *checksum,
-				uint64_t now);
+/* What the slaves make of a header. */
+struct slaves_answer {
+	unsigned int senders;
+	struct frame frame; /* of several, what the wire makes of them: a 0 bit wins */
+	enum checksum checksum;
+};
 
+/* Replaces the nodes of an earlier file with this one's slaves. A failure changes nothing. */
+int slaves_load(struct slaves *slaves, const char *path, struct why *why);
+void slaves_unload(struct slaves *slaves);
+
+/* Returns a zeroed place for a node, or NULL if there are DIAG_NODES already. */
+struct diag_node *slaves_new_node(struct slaves *slaves);
+
+/* contested says that the master sends data too, so that no response gets through. */
+struct slaves_answer slaves_hear_header(struct slaves *slaves, uint8_t id, bool contested,
+					uint64_t now);
+
+/* A frame that began at start has ended without a collision. */
 void slaves_hear_frame(struct slaves *slaves, const struct frame *frame, enum checksum checksum,
-		       uint64_t now);
+		       uint64_t start, uint64_t now);

@@ -1,7 +1,7 @@
 /* Makes a SocketCAN interface the module's CAN bus. */
 #pragma once
 
-#include "sim/module/module.h"
+#include "sim/module/can.h"
 
 struct socketcan {
 	struct module *module;

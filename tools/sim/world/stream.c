@@ -1,5 +1,8 @@
 #include "sim/world/stream.h"
 
+#include "sim/module/can.h"
+#include "sim/module/lin.h"
+
 #define NUMBER_SIZE 4
 #define LIN_RECHECK (500 * MICROSECOND)
 

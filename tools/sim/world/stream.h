@@ -1,7 +1,7 @@
 /* Traffic that repeats by itself: numbered frames on a bus, or another device's chatter. */
 #pragma once
 
-#include "sim/module/module.h"
+#include "sim/module/state.h"
 
 #define STREAMS		 16
 #define CHATTER_SIZE_MAX 256

@@ -1,0 +1,46 @@
+/* The frames and signals of the slaves that a LIN description file (LDF) describes. */
+#pragma once
+
+#include "ldf/ldf.h"
+#include "sim/world/diag.h"
+
+struct cluster_frame {
+	const struct ldf_frame *described;
+	uint8_t data[FRAME_DATA_MAX];
+	bool updated; /* a signal was written since the frame was last sent */
+};
+
+struct cluster {
+	struct ldf *ldf;	      /* NULL without a file */
+	struct cluster_frame *frames; /* one for each of the file's */
+};
+
+/* A node's answer to a header. */
+struct cluster_response {
+	struct cluster_frame *source;
+	struct frame frame;
+	enum checksum checksum;
+};
+
+/* Reads the file into an empty cluster. Fails with a message that names the file and the line. */
+int cluster_load(struct cluster *cluster, const char *path, struct why *why);
+void cluster_free(struct cluster *cluster);
+
+/* Makes a zeroed node the one that the file describes, configured as the file says. */
+void cluster_describe_node(struct diag_node *node, const struct ldf_node *described);
+
+/* Returns whether the node answers the header, and then fills in the response. */
+bool cluster_respond(struct cluster *cluster, const struct diag_node *node, uint8_t id,
+		     struct cluster_response *response);
+
+/* The node's response has gone out undisturbed. */
+void cluster_sent(struct cluster *cluster, const struct diag_node *node,
+		  struct cluster_frame *source);
+
+/* The node hears a frame. It keeps the signals of one that is whole, and else flags the error. */
+void cluster_hear(struct cluster *cluster, const struct diag_node *node, const struct frame *frame,
+		  enum checksum checksum);
+
+/* Both return false if no frame carries the signal. */
+bool cluster_read(const struct cluster *cluster, const struct ldf_signal *signal, uint64_t *raw);
+bool cluster_write(struct cluster *cluster, const struct ldf_signal *signal, uint64_t raw);
