@@ -95,7 +95,8 @@ struct ldf_signal {
 /* A signal's place in a frame. It lies within the frame's length and overlaps no other. */
 struct ldf_field {
 	const struct ldf_signal *signal;
-	unsigned int offset; /* in bits */
+	unsigned int offset; /* in bits, where 0 is the lowest of the first byte */
+	bool from_top; /* that is the most significant bit's, and the others follow as in a DBC */
 };
 
 enum ldf_frame_kind {

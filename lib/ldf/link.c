@@ -76,30 +76,6 @@ static void link_frame_publisher(struct ldf_parser *parser UNUSED, const struct 
 	frame->publisher = node;
 }
 
-static void link_field(struct ldf_parser *parser, const struct ldf_use *use, void *signal)
-{
-	struct ldf_frame *frame = use->owner;
-	struct ldf_field field = { .signal = signal, .offset = use->number };
-	unsigned int end = field.offset + field.signal->size;
-
-	if (end > 8 * frame->length) {
-		ldf_warn(parser, use->line,
-			 "signal %.100s lies outside the %u bits of frame %.100s; it is left out",
-			 use->name, 8 * frame->length, frame->name);
-		return;
-	}
-	for (size_t i = 0; i < frame->field_count; i++) {
-		const struct ldf_field *other = &frame->fields[i];
-
-		if (field.offset < other->offset + other->signal->size && other->offset < end) {
-			ldf_warn(parser, use->line, "signal %.100s overlaps %.100s; it is left out",
-				 use->name, other->signal->name);
-			return;
-		}
-	}
-	APPEND(parser, frame->fields, frame->field_count, field);
-}
-
 static void link_member(struct ldf_parser *parser, const struct ldf_use *use, void *target)
 {
 	struct ldf_frame *frame = use->owner;
@@ -160,7 +136,7 @@ static const struct rule {
 	[USE_ENCODING] = { SPACE_ENCODING, link_encoding, "its signals stay raw" },
 	[USE_REPRESENTED] = { SPACE_SIGNAL, link_represented, "it is left out" },
 	[USE_FRAME_PUBLISHER] = { SPACE_NODE, link_frame_publisher, "the frame has no publisher" },
-	[USE_FIELD] = { SPACE_SIGNAL, link_field, "it is left out" },
+	[USE_FIELD] = { SPACE_SIGNAL, ldf_place_field, "it is left out" },
 	[USE_MEMBER] = { SPACE_FRAME, link_member, "it is left out" },
 	[USE_COLLISION_TABLE] = { SPACE_SCHEDULE, link_collision_table, "it is left out" },
 	[USE_STATUS_SIGNAL] = { SPACE_SIGNAL, NULL, "it is left out" },
@@ -192,13 +168,15 @@ void ldf_link(struct ldf_parser *parser)
 
 	for (size_t i = 0; i < ldf->node_count; i++)
 		ldf->nodes[i]->lin1 = lin1_bus;
+	for (size_t i = 0; i < ldf->signal_count; i++)
+		ldf->signals[i]->big_endian = ldf->big_endian && !ldf->signals[i]->array;
+	if (ldf->big_endian)
+		ldf_choose_numbering(parser);
 	for (enum ldf_use_kind kind = 0; kind < USE_COUNT; kind++)
 		link_uses(parser, kind);
 	for (size_t i = 0; i < ldf->node_count; i++)
 		if (!*ldf->nodes[i]->protocol)
 			ldf->nodes[i]->protocol = ldf->protocol;
-	for (size_t i = 0; i < ldf->signal_count; i++)
-		ldf->signals[i]->big_endian = ldf->big_endian && !ldf->signals[i]->array;
 	for (size_t i = 0; i < parser->entry_count; i++) {
 		const struct ldf_entry *entry = parser->entries[i];
 

@@ -1,6 +1,7 @@
 ldf = declare_dependency(
   link_with: static_library(
     'ldf',
+    'fields.c',
     'file.c',
     'frames.c',
     'ldf.c',

@@ -65,6 +65,7 @@ struct ldf_parser {
 	size_t use_count[USE_COUNT];
 	struct ldf_entry **entries;
 	size_t entry_count;
+	bool from_top; /* big-endian signals are placed by their most significant bit */
 };
 
 /* A unit that may follow a number. A list of them ends with a NULL name. */
@@ -142,6 +143,10 @@ ldf_reader ldf_read_schedule;
 bool ldf_is_lin1(const char *protocol);
 void ldf_imply_diagnostic_frames(struct ldf_parser *parser);
 void ldf_link(struct ldf_parser *parser);
+
+/* Finds out what the offsets of a big-endian file mean, before its fields are placed. */
+void ldf_choose_numbering(struct ldf_parser *parser);
+void ldf_place_field(struct ldf_parser *parser, const struct ldf_use *use, void *signal);
 
 /* Works out checksum types and what else needs the links, and indexes the frames by ID. */
 void ldf_settle_frames(struct ldf_parser *parser);

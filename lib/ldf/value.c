@@ -11,39 +11,72 @@ uint64_t ldf_signal_max(const struct ldf_signal *signal)
 	return signal->size < 64 ? BIT(signal->size) - 1 : UINT64_MAX;
 }
 
+/* The same bit's number if each byte is counted from its top, and the other way round. */
+static unsigned int mirror(unsigned int bit)
+{
+	return bit ^ 7;
+}
+
+static unsigned int first_bit(const struct ldf_field *field)
+{
+	return field->from_top ? mirror(field->offset) : field->offset;
+}
+
 size_t ldf_field_end(const struct ldf_field *field)
 {
-	return howmany(field->offset + field->signal->size, 8);
+	return howmany(first_bit(field) + field->signal->size, 8);
+}
+
+/* Where the field's bit with this index lies in the frame. */
+static unsigned int position(const struct ldf_field *field, unsigned int index)
+{
+	return field->from_top ? mirror(first_bit(field) + index) : field->offset + index;
 }
 
 /*
- * Where a bit of the frame stands in the raw value. A big-endian signal takes the same bits as a
- * little-endian one, but its first byte holds the most significant part.
+ * Where it stands in the raw value. A big-endian signal that is not counted from its top takes the
+ * same bits as a little-endian one, but its first byte holds the most significant part.
  */
-static unsigned int significance(const struct ldf_field *field, unsigned int bit)
+static unsigned int significance(const struct ldf_field *field, unsigned int index)
 {
+	unsigned int bit = field->offset + index, byte = bit - bit % 8;
 	unsigned int end = field->offset + field->signal->size;
-	unsigned int byte = bit - bit % 8;
 
+	if (field->from_top)
+		return field->signal->size - 1 - index;
 	if (!field->signal->big_endian)
-		return bit - field->offset;
+		return index;
 	return end - MIN(end, byte + 8) + bit - MAX(field->offset, byte);
+}
+
+uint64_t ldf_field_mask(const struct ldf_field *field)
+{
+	uint64_t mask = ldf_signal_max(field->signal);
+
+	if (!field->from_top)
+		return mask << field->offset;
+	return __builtin_bswap64(mask << (64 - first_bit(field) - field->signal->size));
 }
 
 uint64_t ldf_field_read(const struct ldf_field *field, const uint8_t *data)
 {
 	uint64_t raw = 0;
 
-	for (unsigned int bit = field->offset; bit < field->offset + field->signal->size; bit++)
+	for (unsigned int i = 0; i < field->signal->size; i++) {
+		unsigned int bit = position(field, i);
+
 		if (data[bit / 8] & BIT(bit % 8))
-			raw |= BIT(significance(field, bit));
+			raw |= BIT(significance(field, i));
+	}
 	return raw;
 }
 
 void ldf_field_write(const struct ldf_field *field, uint8_t *data, uint64_t raw)
 {
-	for (unsigned int bit = field->offset; bit < field->offset + field->signal->size; bit++) {
-		if (raw & BIT(significance(field, bit)))
+	for (unsigned int i = 0; i < field->signal->size; i++) {
+		unsigned int bit = position(field, i);
+
+		if (raw & BIT(significance(field, i)))
 			data[bit / 8] |= BIT(bit % 8);
 		else
 			data[bit / 8] &= ~BIT(bit % 8);

@@ -32,6 +32,9 @@ void ldf_frame_initial_data(const struct ldf_frame *frame, uint8_t data[LDF_MAX_
 /* The bytes of data that reading or writing touches, to check against a frame that came short. */
 size_t ldf_field_end(const struct ldf_field *field);
 
+/* The bits that it takes of a frame's data, with the first byte lowest. */
+uint64_t ldf_field_mask(const struct ldf_field *field);
+
 uint64_t ldf_field_read(const struct ldf_field *field, const uint8_t *data);
 
 /* Keeps all other bits of the data, and ignores the bits of raw that the signal lacks. */

@@ -38,12 +38,17 @@ static uint32_t needed_ms(const struct timeout *timeout, uint32_t bitrate)
 	return howmany(timing_longest_us(timeout->length, bitrate), 1000);
 }
 
+static uint32_t fitting_ms(const struct timeout *timeout, uint32_t bitrate)
+{
+	return needed_ms(timeout, MIN(bitrate, DEFAULT_BITRATE));
+}
+
 /* The value that somebody picked, or 0 if it only follows the bit rate. */
 static uint32_t chosen_ms(const struct timeout *timeout, const struct settings *now)
 {
 	uint32_t ms = settings_get(now, timeout->key);
 
-	return ms == needed_ms(timeout, settings_get(now, KEY(LIN_BITRATE))) ? 0 : ms;
+	return ms == fitting_ms(timeout, settings_get(now, KEY(LIN_BITRATE))) ? 0 : ms;
 }
 
 void timing_fit_timeouts(struct settings *changes, const struct settings *now)
@@ -51,7 +56,7 @@ void timing_fit_timeouts(struct settings *changes, const struct settings *now)
 	for (size_t i = 0; i < ARRAY_SIZE(timeouts); i++) {
 		const struct timeout *timeout = &timeouts[i];
 		uint32_t usual = needed_ms(timeout, DEFAULT_BITRATE), old = usual;
-		uint32_t ms = needed_ms(timeout, settings_get(changes, KEY(LIN_BITRATE)));
+		uint32_t ms = fitting_ms(timeout, settings_get(changes, KEY(LIN_BITRATE)));
 
 		if (now && settings_has(now, timeout->key)) {
 			old = settings_get(now, timeout->key);

@@ -28,7 +28,7 @@ SCRIPT = """
     ("status ", []),
     ("load --d", ["--dry-run"]),
     ("load ", ["compopt -o default"]),
-    ("lin s", ["signal", "scan", "sleep"]),
+    ("lin s", ["signal", "scan", "schedule", "sleep"]),
     ("lin watch --ldf ", ["compopt -o default"]),
     ("monitor --ldf bus.ldf ", ["compopt -o default"]),
     ("-S ", ["compopt -o default"]),

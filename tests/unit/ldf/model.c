@@ -120,6 +120,7 @@ static const struct {
 } slots[] = {
 	{ "F", LDF_SLOT_FRAME, false, true, "" },
 	{ "AssignNAD { A }", LDF_SLOT_ASSIGN_NAD, true, false, "" },
+	{ "AssignNAD { 1, 2, 0x1234, 0x56 }", LDF_SLOT_ASSIGN_NAD, false, false, "010234125600" },
 	{ "ConditionalChangeNAD {1,2,3,4,5,6}", LDF_SLOT_CONDITIONAL_CHANGE_NAD, false, false,
 	  "010203040506" },
 	{ "DataDump { A, 1, 2, 3, 4, 0xFF }", LDF_SLOT_DATA_DUMP, true, false, "01020304FF" },
@@ -208,8 +209,32 @@ START_TEST(the_sample_with_impossible_ids_is_refused_at_the_first)
 }
 END_TEST
 
+START_TEST(a_node_has_its_times_and_its_configurable_frames_in_order)
+{
+	const struct ldf *ldf = parse(
+		BUS
+		"Signals { E: 1, 0, A; } Frames { F: 1, A, 1 {} G: 2, A, 1 {} }"
+		"Node_attributes { A { P2_min = 0.12 s; ST_min = 2.5ms; N_As_timeout = 300 ms;"
+		"N_Cr_timeout = 400; response_error = E; configurable_frames { G = 0x1234; Z; F; } } }");
+	const struct ldf_node *a = ldf_find_node(ldf, "A"), *b = ldf_find_node(ldf, "B");
+
+	ck_assert(a->timing.p2_min == 120 && a->timing.st_min == 2.5);
+	ck_assert(a->timing.n_as == 300 && a->timing.n_cr == 400);
+	ck_assert(b->timing.p2_min == 50 && b->timing.st_min == 0);
+	ck_assert(b->timing.n_as == 1000 && b->timing.n_cr == 1000);
+	ck_assert_str_eq(a->response_error->name, "E");
+	ck_assert_uint_eq(a->configurable_count, 3);
+	ck_assert_str_eq(a->configurables[0].frame->name, "G");
+	ck_assert_int_eq(a->configurables[0].message_id, 0x1234);
+	ck_assert_ptr_null(a->configurables[1].frame);
+	ck_assert_str_eq(a->configurables[2].frame->name, "F");
+	ck_assert_int_eq(a->configurables[2].message_id, LDF_NONE);
+}
+END_TEST
+
 void unit_add_tests(TCase *tests)
 {
+	tcase_add_test(tests, a_node_has_its_times_and_its_configurable_frames_in_order);
 	tcase_add_test(tests, nodes_have_their_attributes);
 	tcase_add_test(tests, a_length_that_is_not_stated_follows_from_the_id);
 	tcase_add_test(tests, frames_from_and_for_a_lin1_slave_are_classic);

@@ -44,12 +44,42 @@ START_TEST(a_signal_is_packed_among_recessive_bits)
 }
 END_TEST
 
+#define MIXED(fields)                                                                              \
+	BUS BIG "Signals { Word: 16, 0x1234, M; Flag: 4, 5, M; Level: 12, 0xABC, M; Bit: 1, 0, M;" \
+		"Pair: 16, {1, 2}, M; } Frames { F: 1, M, 7 {" fields "} }"
+
+static const struct {
+	const char *text, *data;
+	size_t warnings;
+} numberings[] = {
+	{ MIXED("Word, 0; Flag, 16; Level, 20; Pair, 32; Bit, 55;"), "\x12\x34\xA5\xBC\x01\x02\x7F",
+	  0 },
+	{ MIXED("Word, 7; Flag, 23; Level, 19; Pair, 32; Bit, 55;"), "\x12\x34\x5A\xBC\x01\x02\x7F",
+	  0 },
+	{ MIXED("Level, 47;"), "\xFF\xFF\xFF\xFF\xFF\xAB\xCF", 0 },
+	{ MIXED("Word, 15;"), "\xFF\x12\x34\xFF\xFF\xFF\xFF", 1 },
+	/* One overlap does not turn a file that is plainly numbered the other way. */
+	{ MIXED("Word, 0; Bit, 8;"), "\x12\x34\xFF\xFF\xFF\xFF\xFF", 1 },
+};
+
+START_TEST(a_big_endian_file_is_read_in_the_numbering_that_suits_it)
+{
+	const struct ldf *ldf = parse(numberings[_i].text);
+	uint8_t data[LDF_MAX_LENGTH];
+
+	ldf_frame_initial_data(ldf_find_frame(ldf, "F"), data);
+	ck_assert_mem_eq(data, numberings[_i].data, 7);
+	ck_assert_uint_eq(ldf->warning_count, numberings[_i].warnings);
+}
+END_TEST
+
 static const struct ldf_signal *signal_named(const char *name)
 {
 	static const char text[] = BUS
 		"Signals { Temp: 8, 0, A; Down: 8, 0, A; Volt: 8, 0, A; Tilt: 8, 0, A; Zero: 4, 0, A;"
 		"  Mode: 2, 0, A; Plain: 10, 0, A; Wide: 64, 0, A; Bytes: 24, {0, 0, 0}, A;"
-		"  Text: 24, {0, 0, 0}, A; Year: 16, 0, A; Trip: 24, {0, 0, 0}, A; Cold: 8, 0, A; }"
+		"  Text: 24, {0, 0, 0}, A; Year: 16, 0, A; Trip: 24, {0, 0, 0}, A; Cold: 8, 0, A;"
+		"  Date: 24, {0, 0, 0}, A; }"
 		"Signal_encoding_types {"
 		"  Temp { physical_value, 0, 250, 0.5, -40, \"degC\"; logical_value, 255, \"no sensor\"; }"
 		"  Down { physical_value, 0, 2800, -2.5E-1, +1e1; }"
@@ -62,7 +92,7 @@ static const struct ldf_signal *signal_named(const char *name)
 		"  Trip { physical_value, 0, 0xFFFFF, 0.1, 0, \"km\"; }"
 		"  Text { ascii_value; } Year { bcd_value; } }"
 		"Signal_representation { Temp: Temp; Down: Down; Volt: Volt; Tilt: Tilt; Zero: Zero;"
-		"  Mode: Mode; Text: Text; Year: Year; Trip: Trip; Cold: Cold; }";
+		"  Mode: Mode; Text: Text; Year: Year, Date; Trip: Trip; Cold: Cold; }";
 
 	return ldf_find_signal(parse_clean("%s", text), name);
 }
@@ -91,7 +121,11 @@ static const struct reading shown[] = {
 	{ "Text", 0x004241, "\"AB\"" },
 	{ "Text", 0x1B4241, "41 42 1B" },
 	{ "Year", 0x1987, "1987" },
+	{ "Year", 0x19A7, "raw 6567 (out of range)" },
+	{ "Date", 0x310126, "26 01 31 (BCD 260131)" },
+	{ "Date", 0x3A0126, "26 01 3A" },
 	{ "Trip", 0x012345, "7456.5 km" },
+	{ "Trip", 0x100000, "raw 1048576 (out of range)" },
 };
 
 START_TEST(a_raw_value_is_shown_as_its_encoding_says)
@@ -127,6 +161,10 @@ static const struct reading typed[] = {
 	{ "Year", 0x1987, "1987" },
 	{ "Trip", 0x012345, "7456.5" },
 	{ "Trip", 0x030201, "01 02 03" },
+	{ "Trip", 0x030201, "0x01 0x02 0x03" },
+	{ "Trip", 1000, "0x0003E8" },
+	{ "Trip", 1000, "0x3E8" },
+	{ "Date", 0x310126, "260131" },
 	{ "Wide", UINT64_MAX, "18446744073709551615" },
 };
 
@@ -163,6 +201,7 @@ static const struct {
 	{ "Bytes", "{1, 2, 256}", -EINVAL, "it takes 3 hex bytes" },
 	{ "Bytes", "{1, 2, 3", -EINVAL, "it takes 3 hex bytes" },
 	{ "Trip", "200000", -ERANGE, "0 to 104857.5 km" },
+	{ "Trip", "0x1000000", -ERANGE, "a raw value from 0x0 to 0xFFFFFF" },
 	{ "Text", "ABCDEF", -ERANGE, "up to 3 characters" },
 	{ "Year", "10000", -ERANGE, "0x0 to 0xFFFF" },
 };
@@ -196,7 +235,7 @@ START_TEST(any_field_reads_back_and_keeps_the_other_bits)
 	for (int i = 0; i < 5000; i++) {
 		struct ldf_signal signal = { .size = 1 + unit_random(&seed, 64),
 					     .big_endian = i % 2 };
-		struct ldf_field field = { &signal, unit_random(&seed, 65 - signal.size) };
+		struct ldf_field field = { &signal, unit_random(&seed, 65 - signal.size), false };
 		uint64_t mask = UINT64_MAX >> (64 - signal.size);
 		uint64_t before = random_bits(&seed), raw = random_bits(&seed);
 		uint8_t data[8];
@@ -206,6 +245,29 @@ START_TEST(any_field_reads_back_and_keeps_the_other_bits)
 		ck_assert_uint_eq(ldf_field_read(&field, data), raw & mask);
 		ck_assert_uint_eq((get_le(data, 8) ^ before) & ~(mask << field.offset), 0);
 		ck_assert_uint_eq(ldf_field_end(&field), (field.offset + signal.size + 7) / 8);
+	}
+}
+END_TEST
+
+START_TEST(a_field_counted_from_its_top_is_a_part_of_one_big_endian_number)
+{
+	uint64_t seed = 3;
+
+	for (int i = 0; i < 5000; i++) {
+		struct ldf_signal signal = { .size = 1 + unit_random(&seed, 64),
+					     .big_endian = true };
+		unsigned int above = unit_random(&seed, 65 - signal.size),
+			     below = 64 - above - signal.size;
+		struct ldf_field field = { &signal, above / 8 * 8 + 7 - above % 8, true };
+		uint64_t mask = UINT64_MAX >> (64 - signal.size), raw = random_bits(&seed) & mask;
+		uint8_t data[8] = { 0 };
+
+		ldf_field_write(&field, data, raw);
+		ck_assert_uint_eq(__builtin_bswap64(get_le(data, 8)), raw << below);
+		ck_assert_uint_eq(ldf_field_read(&field, data), raw);
+		ldf_field_write(&field, data, mask);
+		ck_assert_uint_eq(ldf_field_mask(&field), get_le(data, 8));
+		ck_assert_uint_eq(ldf_field_end(&field), 8 - below / 8);
 	}
 }
 END_TEST
@@ -244,5 +306,8 @@ void unit_add_tests(TCase *tests)
 	tcase_add_loop_test(tests, typed_text_becomes_a_raw_value, 0, ARRAY_SIZE(typed));
 	tcase_add_loop_test(tests, a_refusal_says_what_the_signal_takes, 0, ARRAY_SIZE(refused));
 	tcase_add_test(tests, any_field_reads_back_and_keeps_the_other_bits);
+	tcase_add_loop_test(tests, a_big_endian_file_is_read_in_the_numbering_that_suits_it, 0,
+			    ARRAY_SIZE(numberings));
+	tcase_add_test(tests, a_field_counted_from_its_top_is_a_part_of_one_big_endian_number);
 	tcase_add_test(tests, any_value_that_is_shown_can_be_typed_back);
 }

@@ -1,3 +1,5 @@
 unit_tests += {
+  'lin-configure': [files('../ldf/fixture.c', 'configure.c'), lin],
+  'lin-role': [files('../ldf/fixture.c', 'role.c'), lin],
   'transport': [files('transport.c'), lin],
 }

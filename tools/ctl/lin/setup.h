@@ -11,8 +11,8 @@
 /* The options that choose the role, for a verb's table */
 /* clang-format off */
 #define SETUP_OPTIONS \
-	{ "node", 0, "NAME...", "Be this node of an LDF: publish its frames", 0 }, \
-	{ "all-but", 0, "NODE...", "Be every node of an LDF but this one", 0 }, \
+	{ "node", 0, "NAME...", "Publish this node's frames", 0 }, \
+	{ "all-but", 0, "NODE...", "Be every node but this one", 0 }, \
 	{ "schedule", 0, "TABLE", "Be the LDF's master, and run this table", 0 }
 /* clang-format on */
 
