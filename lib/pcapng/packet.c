@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "pcanlin/pcanlin.h"
+#include "pcanlin/util.h"
 
 /* Both kinds of packet have a header of this size, and then the data. */
 #define HEADER_SIZE 8
@@ -60,6 +61,34 @@ int pcapng_can_unpack(const uint8_t *bytes, size_t size, struct can_frame *frame
 		return -EBADMSG;
 	memcpy(frame->data, bytes + HEADER_SIZE, frame->can_dlc);
 	return 0;
+}
+
+/* The first row for a bit has its likeliest code. Any other code is a framing error. */
+static const struct {
+	uint8_t code, errors;
+} lin_errors[] = {
+	{ PCANLIN_LIN_NO_ANSWER, PCAPNG_LIN_NO_ANSWER },
+	{ PCANLIN_LIN_TIMEOUT, PCAPNG_LIN_NO_ANSWER },
+	{ PCANLIN_LIN_CHECKSUM, PCAPNG_LIN_CHECKSUM },
+	{ PCANLIN_LIN_PARITY_0, PCAPNG_LIN_PARITY },
+	{ PCANLIN_LIN_PARITY_1, PCAPNG_LIN_PARITY },
+	{ PCANLIN_LIN_OVERFLOW, PCAPNG_LIN_OVERFLOW },
+};
+
+uint8_t pcapng_lin_errors_of(unsigned int code)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(lin_errors); i++)
+		if (lin_errors[i].code == code)
+			return lin_errors[i].errors;
+	return PCAPNG_LIN_FRAMING;
+}
+
+uint8_t pcapng_lin_code_of(uint8_t errors)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(lin_errors); i++)
+		if (lin_errors[i].errors & errors)
+			return lin_errors[i].code;
+	return errors & PCAPNG_LIN_FRAMING ? PCANLIN_LIN_STOP_BIT : 0;
 }
 
 /* The inverted sum, with each carry added back in */

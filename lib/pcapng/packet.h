@@ -29,6 +29,9 @@ enum pcapng_lin_error {
 	PCAPNG_LIN_OVERFLOW = 0x20,
 };
 
+/* How a packet's comment starts if it keeps the module's own code, which follows in hex */
+#define PCAPNG_LIN_CODE_COMMENT "LIN code "
+
 /* For an error whose ID is not known. It is written as 0, which is no ID's protected ID. */
 #define PCAPNG_LIN_NO_ID (-1)
 
@@ -45,6 +48,10 @@ size_t pcapng_can_pack(const struct can_frame *frame, uint8_t out[PCAPNG_PACKET_
 
 /* A CAN FD frame is a failure too. */
 int pcapng_can_unpack(const uint8_t *bytes, size_t size, struct can_frame *frame);
+
+/* The error bits for one of the module's codes, and the likeliest code for some bits */
+uint8_t pcapng_lin_errors_of(unsigned int code);
+uint8_t pcapng_lin_code_of(uint8_t errors);
 
 size_t pcapng_lin_pack(const struct pcapng_lin *lin, uint8_t out[PCAPNG_PACKET_SIZE]);
 int pcapng_lin_unpack(const uint8_t *bytes, size_t size, struct pcapng_lin *lin);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#define GZIP_MAGIC	  "\x1F\x8B"
 #define PCAP_MICROSECONDS 0xA1B2C3D4
 #define PCAP_NANOSECONDS  0xA1B23C4D
 
@@ -74,6 +75,8 @@ static bool is_big_endian(const struct pcapng_reader *reader, const uint8_t *hea
 
 enum pcapng_file_kind pcapng_recognise(const uint8_t *bytes, size_t size)
 {
+	if (size >= strlen(GZIP_MAGIC) && !memcmp(bytes, GZIP_MAGIC, strlen(GZIP_MAGIC)))
+		return PCAPNG_FILE_GZIP;
 	for (int big_endian = 0; big_endian < 2 && size >= 4; big_endian++)
 		if (word_at(bytes, big_endian) == PCAP_MICROSECONDS ||
 		    word_at(bytes, big_endian) == PCAP_NANOSECONDS)

@@ -18,6 +18,7 @@ enum pcapng_file_kind {
 	PCAPNG_FILE_OTHER,
 	PCAPNG_FILE_PCAPNG,
 	PCAPNG_FILE_PCAP, /* the older format, which is not read */
+	PCAPNG_FILE_GZIP, /* as Wireshark can save either */
 };
 
 struct pcapng_interface {

@@ -11,6 +11,7 @@ from support.ctl import Ctl, next_line
 pytest_plugins = ["support.rig"]
 
 DEMO = ROOT / "tools" / "demo.ldf"
+ROOF = ROOT / "tests" / "system" / "support" / "data" / "roof.ldf"
 STATUS = ("021#837EFD SeatStatus: SeatTemperature=25.5 degC, Supply=12.6 V, Occupied=yes, "
           "SeatError=no\n")
 
@@ -137,3 +138,16 @@ def test_a_pipe_is_decoded_while_it_is_open():
                  stdout=subprocess.PIPE, bufsize=0) as process:
         process.stdin.write(b"pcl0-lin 021#837EFD\n")
         assert next_line(process) == f"pcl0-lin {STATUS}"
+
+
+def test_a_value_out_of_range_stays_raw_and_bcd_has_its_number():
+    log = "lin0 020#C901\nlin0 021#E8030000260131FF\n"
+    assert decode(log, ldf=ROOF).stdout == (
+        "lin0 020#C901 GlassStatus: GlassPosition=raw 201 (out of range), GlassError=1\n"
+        "lin0 021#E8030000260131FF GlassHistory: Cycles=1000 cycles, "
+        "BuildDate=26 01 31 (BCD 260131)\n")
+    status, history = Ctl().objects("monitor", "--ldf", ROOF, "-", stdin=log)
+    assert status["signals"]["GlassPosition"] == {
+        "text": "raw 201 (out of range)", "out-of-range": True, "raw": 201}
+    assert history["signals"]["BuildDate"] == {
+        "text": "26 01 31 (BCD 260131)", "value": 260131, "bytes": "260131"}

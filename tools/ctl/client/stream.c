@@ -6,12 +6,13 @@
 #include <string.h>
 #include <time.h>
 
+#include "common/arg.h"
 #include "common/jsonline.h"
 #include "pcanlin/notation.h"
 
 #define YEAR_3000 32503680000
 
-static void show_line(const struct cli *cli, const char *raw, stream_fn *show, void *data)
+void stream_hand_over(const struct cli *cli, const char *raw, stream_fn *show, void *data)
 {
 	char *text = cli_escape(raw), *copy = cli_need(strdup(text));
 	struct stream_line line = { .text = text, .rest = copy };
@@ -28,12 +29,8 @@ static void show_line(const struct cli *cli, const char *raw, stream_fn *show, v
 
 int stream_count(const struct call *call, uint64_t *count)
 {
-	const char *text = call_option(call, "count");
-
 	*count = UINT64_MAX;
-	if (text && (text_to_number(text, UINT64_MAX, count) || !*count))
-		return cli_usage(&call->cli, "--count must be a number from 1 up");
-	return CLI_OK;
+	return arg_number(&call->cli, "--count", call_option(call, "count"), 1, UINT64_MAX, count);
 }
 
 int stream_follow(struct call *call, const char *request, stream_fn *show, void *data)
@@ -50,7 +47,7 @@ int stream_follow(struct call *call, const char *request, stream_fn *show, void 
 
 		error = client_stream(&call->client, WAIT_FOREVER, &text);
 		if (!error)
-			show_line(&call->cli, text, show, data);
+			stream_hand_over(&call->cli, text, show, data);
 		fflush(stdout);
 	}
 	return error && error != -EINTR ? call_fail(call) : CLI_OK;

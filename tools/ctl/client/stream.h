@@ -19,6 +19,9 @@ struct stream_line {
 
 typedef void stream_fn(const struct cli *cli, const struct stream_line *line, void *data);
 
+/* Calls show with a line from client_stream(). */
+void stream_hand_over(const struct cli *cli, const char *raw, stream_fn *show, void *data);
+
 /* Reads the option --count, which by default has no end. Returns the exit status. */
 int stream_count(const struct call *call, uint64_t *count);
 

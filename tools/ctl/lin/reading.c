@@ -1,25 +1,29 @@
 #include "ctl/lin/reading.h"
 
+#include <linux/can/error.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "common/cli.h"
 #include "common/jsonline.h"
-#include "ldf/value.h"
 #include "pcanlin/pcanlin.h"
 
 #define ERROR_CODE_BYTE 5 /* where the daemon's error frames hold the module's code */
 #define VALUE_TEXT_SIZE 512
 #define EXACT_MAX	0x1p53 /* a double holds every whole number up to here */
 
+#define POLL_NO_ANSWER 0x4000
+#define POLL_CHECKSUM  0x8000
+#define POLL_FRAMING   0x10000
+
 static const struct {
 	canid_t flag;
 	const char *text;
 } poll_failures[] = {
-	{ 0x4000, "no answer" },
-	{ 0x8000, "bad checksum" },
-	{ 0x10000, "framing error" },
+	{ POLL_NO_ANSWER, "no answer" },
+	{ POLL_CHECKSUM, "bad checksum" },
+	{ POLL_FRAMING, "framing error" },
 };
 
 static enum reading_kind classify(const struct can_frame *frame, const char **problem)
@@ -66,6 +70,19 @@ struct reading reading_of(const struct ldf *ldf, const struct can_frame *frame)
 	return reading;
 }
 
+struct can_frame reading_error_frame(int id, uint8_t code)
+{
+	canid_t flag = code == PCANLIN_LIN_CHECKSUM ? POLL_CHECKSUM : POLL_FRAMING;
+
+	if (id < 0)
+		return (struct can_frame){ .can_id = CAN_ERR_FLAG | CAN_ERR_BUSERROR,
+					   .can_dlc = CAN_ERR_DLC,
+					   .data[ERROR_CODE_BYTE] = code };
+	if (code == PCANLIN_LIN_NO_ANSWER || code == PCANLIN_LIN_TIMEOUT)
+		flag = POLL_NO_ANSWER;
+	return (struct can_frame){ .can_id = CAN_EFF_FLAG | flag | id };
+}
+
 char *reading_format(const struct reading *reading, size_t index, char out[READING_TEXT_SIZE])
 {
 	const struct ldf_field *field = &reading->layout->fields[index];
@@ -79,6 +96,12 @@ char *reading_format(const struct reading *reading, size_t index, char out[READI
 	}
 	snprintf(out, READING_TEXT_SIZE, "%.120s=%s", field->signal->name, text);
 	return out;
+}
+
+bool reading_is_number(const struct ldf_value *value)
+{
+	return value->kind == LDF_VALUE_RAW || value->kind == LDF_VALUE_PHYSICAL ||
+	       value->kind == LDF_VALUE_BCD;
 }
 
 /* With the digits that the text has, so that 3 * 0.1 is 0.3 in both. */
@@ -100,8 +123,10 @@ json_t *reading_value_json(const struct ldf_signal *signal, uint64_t raw)
 
 	json_object_set_new(object, "text",
 			    jsonline_string(ldf_value_format(text, sizeof(text), &value)));
-	if (value.kind == LDF_VALUE_RAW || value.kind == LDF_VALUE_PHYSICAL)
+	if (reading_is_number(&value))
 		json_object_set_new(object, "value", number_to_json(value.number));
+	if (value.kind == LDF_VALUE_OUT_OF_RANGE)
+		json_object_set_new(object, "out-of-range", json_true());
 	if (*value.unit)
 		json_object_set_new(object, "unit", jsonline_string(value.unit));
 	if (value.kind == LDF_VALUE_LABEL)

@@ -4,7 +4,7 @@
 #include <jansson.h>
 #include <linux/can.h>
 
-#include "ldf/ldf.h"
+#include "ldf/value.h"
 
 #define READING_TEXT_SIZE 640
 
@@ -29,6 +29,11 @@ struct reading {
 
 /* The LDF may be NULL. */
 struct reading reading_of(const struct ldf *ldf, const struct can_frame *frame);
+
+/* The frame that stands for one of the module's errors. The ID is negative if it is not known. */
+struct can_frame reading_error_frame(int id, uint8_t code);
+
+bool reading_is_number(const struct ldf_value *value);
 
 /* Writes "Name=21.5 degC" for one of the layout's fields, or "Name=?" if the data ends early. */
 char *reading_format(const struct reading *reading, size_t index, char out[READING_TEXT_SIZE]);

@@ -7,7 +7,9 @@
 #include "common/jsonline.h"
 #include "ctl/client/stream.h"
 #include "ctl/lin/description.h"
-#include "ctl/lin/monitor.h"
+#include "ctl/lin/monitor/monitor.h"
+#include "ctl/traffic/export.h"
+#include "ctl/traffic/record.h"
 #include "ctl/verb.h"
 #include "pcanlin/notation.h"
 
@@ -102,7 +104,7 @@ static int run_monitor(struct call *call)
 	char request[sizeof("monitor can")];
 	const char *bus;
 
-	if (call_option(call, "ldf"))
+	if (call_option(call, "ldf") || call_option(call, "signals") || call_option(call, "csv"))
 		return monitor_signals(call);
 	if (call_option(call, "interface"))
 		return cli_usage(&call->cli, "--interface goes with --ldf FILE and a log");
@@ -111,6 +113,13 @@ static int run_monitor(struct call *call)
 		return CLI_USAGE;
 	snprintf(request, sizeof(request), "monitor %s", bus);
 	return stream_follow(call, request, show_frame, NULL);
+}
+
+static int run_record(struct call *call)
+{
+	const char *bus = call->count ? find_bus(call) : "";
+
+	return bus ? record_run(call, bus) : CLI_USAGE;
 }
 
 static const struct verb verbs[] = {
@@ -134,16 +143,56 @@ static const struct verb verbs[] = {
 		.summary = "Show frames as they pass, in both directions",
 		.details =
 			"In a pipe it writes what candump -L does, which canplayer can replay.\n"
-			"With --ldf it shows LIN frames as signals. It can then read a LOG of candump\n"
-			"in place of the bus, with no daemon; - is standard input.",
-		.examples = { "monitor lin", "monitor > drive.log", "--json monitor --count 1",
-			      "monitor --ldf bus.ldf drive.log" },
+			"With --ldf, --signals or --csv it shows LIN frames as signals. It can then read\n"
+			"a LOG of candump or of record in place of the bus; - is standard input.",
+		.examples = { "monitor > drive.log", "--json monitor lin --count 1",
+			      "monitor --signals",
+			      "monitor --ldf bus.ldf --csv drive.pcapng > drive.csv" },
 		.max = 1,
 		.operands = { OPERAND_BUS },
-		.options = { STREAM_COUNT_OPTION,
+		.options = { { "count", 'c', "N", "Stop after N frames", 0 },
 			     DESCRIPTION_OPTION("Show LIN frames as this LDF's signals"),
+			     { "signals", 0, NULL, "The same with the LDF that was loaded", 0 },
+			     { "csv", 0, NULL, "Print a row for each signal, for spreadsheets", 0 },
 			     { "interface", 'i', "NAME", "The LIN interface in LOG", 0 } },
 		.run = run_monitor,
+	},
+	{
+		.name = "record",
+		.usage = "[can|lin]",
+		.summary = "Record the buses as pcapng, for Wireshark",
+		.details =
+			"Ctrl-C ends it. Without -o it writes to a pipe or a redirection, or else to a\n"
+			"file that is named after the time. monitor --ldf reads a recording too.",
+		.examples = { "record -o drive.pcapng", "record lin --count 100 -o lin.pcapng",
+			      "record -o - | wireshark -k -i -" },
+		.max = 1,
+		.operands = { OPERAND_BUS },
+		.options = { { "output", 'o', "FILE", "The file to write, or - for standard output",
+			       OPERAND_FILE },
+			     { "force", 'f', NULL, "Replace FILE if it exists", 0 },
+			     { "count", 'c', "N", "Stop after N packets", 0 } },
+		.run = run_record,
+	},
+	{
+		.name = "export",
+		.usage = "LDF",
+		.summary = "Write an LDF's frames as a DBC, for CAN tools",
+		.details =
+			"It needs no daemon. The IDs are those of the LIN interface, unless --id-offset\n"
+			"moves them. What a DBC cannot hold gives a warning.",
+		.examples = { "export bus.ldf -o bus.dbc",
+			      "export bus.ldf --id-offset 0x300 -o gateway.dbc" },
+		.min = 1,
+		.max = 1,
+		.operands = { OPERAND_FILE },
+		.options = { { "output", 'o', "FILE", "The file to write (default standard output)",
+			       OPERAND_FILE },
+			     { "id-offset", 0, "ID", "The gateway's can.id-offset", 0 },
+			     { "extended", 0, NULL, "29-bit IDs, as with can.id-offset-extended",
+			       0 },
+			     { "utf-8", 0, NULL, "Write UTF-8 in place of Latin-1", 0 } },
+		.run = export_run,
 	},
 	{ 0 },
 };

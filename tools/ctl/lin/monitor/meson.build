@@ -1,4 +1,7 @@
 ctl_sources += files(
-  '../logfile.c',
-  '../monitor.c',
+  'csv.c',
+  'feed.c',
+  'logfile.c',
+  'monitor.c',
+  'pcapfile.c',
 )

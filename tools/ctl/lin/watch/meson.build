@@ -1,4 +1,4 @@
 ctl_sources += files(
-  '../board.c',
-  '../watch.c',
+  'board.c',
+  'watch.c',
 )

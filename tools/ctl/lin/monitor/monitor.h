@@ -1,4 +1,4 @@
-/* monitor --ldf: LIN frames as signals, from the daemon or from a log. */
+/* monitor --ldf, --signals and --csv: LIN frames as signals, from the daemon or from a file. */
 #pragma once
 
 #include "ctl/verb.h"

@@ -1,4 +1,4 @@
-#include "ctl/lin/board.h"
+#include "ctl/lin/watch/board.h"
 
 #include <inttypes.h>
 #include <math.h>

@@ -1,9 +1,8 @@
-#include "ctl/lin/logfile.h"
+#include "ctl/lin/monitor/logfile.h"
 
 #include <errno.h>
 #include <fnmatch.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "pcanlin/pcanlin.h"
 
@@ -22,9 +21,9 @@ static int read_line(struct logfile *log)
 
 	log->number++;
 	for (size_t count = 0; count < 4 * LOGFILE_LINE_MAX && length < LOGFILE_LINE_MAX; count++) {
-		c = getc_unlocked(log->stream);
-		if (c == EOF && ferror(log->stream))
-			return -errno;
+		c = feed_byte(log->feed);
+		if (c == EOF && log->feed->error)
+			return log->feed->error;
 		if (!c || (c != EOF && !length && strchr(MARK_BYTES, c)))
 			continue;
 		if (c == '\n' && log->after_cr) {
@@ -46,7 +45,7 @@ static bool named_can(const char *interface)
 	return !fnmatch("*-can", interface, FNM_CASEFOLD);
 }
 
-static bool named_lin(const char *interface)
+bool logfile_named_lin(const char *interface)
 {
 	return !named_can(interface) && strcasestr(interface, "lin");
 }
@@ -72,7 +71,7 @@ static void guess_interface(struct logfile *log)
 		if (!*ahead.wanted)
 			snprintf(ahead.wanted, sizeof(ahead.wanted), "%s", line.interface);
 		clear = !strcmp(ahead.wanted, line.interface) && !named_can(line.interface) &&
-			!named_lin(line.interface) && !beyond_lin(&line);
+			!logfile_named_lin(line.interface) && !beyond_lin(&line);
 	}
 	if (clear && *ahead.wanted) {
 		memcpy(log->wanted, ahead.wanted, sizeof(log->wanted));
@@ -81,29 +80,21 @@ static void guess_interface(struct logfile *log)
 	}
 }
 
-int logfile_open(struct logfile *log, const struct cli *cli, const char *path,
-		 const char *interface)
+void logfile_open(struct logfile *log, const struct cli *cli, struct feed *feed,
+		  const char *interface)
 {
-	struct stat status;
-
-	*log = (struct logfile){ .cli = cli, .path = path };
-	log->stream = strcmp(path, "-") != 0 ? fopen(path, "re") : stdin;
-	if (!log->stream)
-		return cli_fail(cli, "file", "%s: %s", path, strerror(errno));
+	*log = (struct logfile){ .cli = cli, .path = feed->path, .feed = feed };
 	if (interface) {
 		snprintf(log->wanted, sizeof(log->wanted), "%s", interface);
-	} else if (!fstat(fileno(log->stream), &status) && S_ISREG(status.st_mode)) {
-		off_t start = ftello(log->stream);
-
+	} else if (feed->origin >= 0) {
 		guess_interface(log);
-		fseeko(log->stream, start, SEEK_SET);
+		feed_rewind(feed);
 	}
-	return CLI_OK;
 }
 
 static bool is_lin(struct logfile *log, const char *interface)
 {
-	if (*log->wanted ? !strcmp(log->wanted, interface) : named_lin(interface))
+	if (*log->wanted ? !strcmp(log->wanted, interface) : logfile_named_lin(interface))
 		return true;
 	if (!*log->wanted && !*log->other && !named_can(interface)) {
 		snprintf(log->other, sizeof(log->other), "%s", interface);
@@ -154,8 +145,6 @@ int logfile_close(struct logfile *log)
 {
 	const struct cli *cli = log->cli;
 
-	if (log->stream != stdin)
-		fclose(log->stream);
 	if (log->bad > BAD_LINES_SHOWN)
 		cli_warn(cli, "%s: %zu more lines are no frames", log->path,
 			 log->bad - BAD_LINES_SHOWN);

@@ -1,4 +1,4 @@
-#include "ctl/lin/watch.h"
+#include "ctl/lin/watch/watch.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -10,8 +10,8 @@
 #include "candump/candump.h"
 #include "common/jsonline.h"
 #include "ctl/client/stream.h"
-#include "ctl/lin/board.h"
 #include "ctl/lin/description.h"
+#include "ctl/lin/watch/board.h"
 
 #define REDRAW_MS  200	/* on a screen */
 #define REPRINT_MS 1000 /* anywhere else */

@@ -1,10 +1,9 @@
 /* Goes through the LIN frames of a candump log, which may be of any size or still growing. */
 #pragma once
 
-#include <stdio.h>
-
 #include "candump/candump.h"
 #include "common/cli.h"
+#include "ctl/lin/monitor/feed.h"
 
 #define LOGFILE_LINE_MAX  1024
 #define LOGFILE_NAME_SIZE 64
@@ -12,7 +11,7 @@
 struct logfile {
 	const struct cli *cli;
 	const char *path;
-	FILE *stream;
+	struct feed *feed;
 	char wanted[LOGFILE_NAME_SIZE]; /* the LIN interface, or "" to go by the names */
 	char other[LOGFILE_NAME_SIZE];	/* one that was passed over, and may be LIN after all */
 	size_t number;			/* of the line in text */
@@ -22,9 +21,12 @@ struct logfile {
 	char text[LOGFILE_LINE_MAX + 1];
 };
 
-/* "-" is standard input, and interface may be NULL. Returns the exit status. */
-int logfile_open(struct logfile *log, const struct cli *cli, const char *path,
-		 const char *interface);
+/* Whether an interface's name says that it is LIN */
+bool logfile_named_lin(const char *interface);
+
+/* The feed stays the caller's, and interface may be NULL. */
+void logfile_open(struct logfile *log, const struct cli *cli, struct feed *feed,
+		  const char *interface);
 
 /* Warns of lines that are no frames. The line is valid until the next call. */
 bool logfile_next(struct logfile *log, struct candump_line *line);

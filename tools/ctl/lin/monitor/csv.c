@@ -1,0 +1,92 @@
+#include "ctl/lin/monitor/csv.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "ldf/value.h"
+#include "pcanlin/text.h"
+
+static bool starts_formula(const char *text)
+{
+	text += strspn(text, " \"");
+	return *text && strchr("=+-@", *text);
+}
+
+/*
+ * An apostrophe keeps a spreadsheet from taking text for a formula. Where the decimal sign is a
+ * comma, spreadsheets start a cell at each semicolon as well, in quotes or not.
+ */
+static void put_text(const char *text)
+{
+	bool quoted = strpbrk(text, ",;\"");
+
+	if (quoted)
+		putchar_unlocked('"');
+	for (const char *c = text; *c; c++) {
+		if ((c == text || c[-1] == ';') && starts_formula(c))
+			putchar_unlocked('\'');
+		if (*c == '"')
+			putchar_unlocked('"');
+		putchar_unlocked(*c);
+	}
+	if (quoted)
+		putchar_unlocked('"');
+	putchar_unlocked(',');
+}
+
+static void put_value(const struct ldf_value *value)
+{
+	if (value->kind == LDF_VALUE_RAW)
+		printf("%" PRIu64, value->raw);
+	else if (value->kind == LDF_VALUE_BCD)
+		printf("%.0f", value->number);
+	else if (value->kind == LDF_VALUE_PHYSICAL && isfinite(value->number))
+		printf("%.12g", value->number);
+	putchar_unlocked(',');
+}
+
+/* The column for whatever is no number */
+static void put_label(const struct ldf_value *value)
+{
+	char bytes[3 * LDF_MAX_LENGTH];
+
+	if (value->kind == LDF_VALUE_ASCII)
+		put_text((const char *)value->bytes);
+	else if (value->kind == LDF_VALUE_BYTES)
+		put_text(text_from_bytes(bytes, sizeof(bytes), value->bytes, value->byte_count,
+					 " "));
+	else
+		put_text(value->label);
+}
+
+void csv_print_heading(void)
+{
+	puts("time,frame,signal,value,unit,label,raw");
+}
+
+void csv_print_rows(const struct candump_line *line, const struct reading *reading)
+{
+	const struct ldf_frame *layout = reading->layout;
+	char time[32] = "";
+
+	if (layout && *line->stamp)
+		snprintf(time, sizeof(time), "%.6f", line->time);
+	for (size_t i = 0; layout && i < layout->field_count; i++) {
+		const struct ldf_field *field = &layout->fields[i];
+		struct ldf_value value;
+
+		if (ldf_field_end(field) > reading->length)
+			continue;
+		value = ldf_value_decode(field->signal, ldf_field_read(field, reading->data));
+		fputs(time, stdout);
+		putchar_unlocked(',');
+		put_text(layout->name);
+		put_text(field->signal->name);
+		put_value(&value);
+		put_text(value.unit);
+		put_label(&value);
+		printf("%" PRIu64 "\n", value.raw);
+	}
+}

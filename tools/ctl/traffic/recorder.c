@@ -1,0 +1,263 @@
+#include "ctl/traffic/recorder.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "ldf/ldf.h"
+#include "pcanlin/notation.h"
+#include "pcapng/packet.h"
+
+/* A line, after its time and its bus */
+struct news {
+	struct recorder *recorder;
+	struct recorder_bus *bus;
+	const char *kind;
+	char *rest;
+};
+
+/* Adds to the comment of the bus's next packet. */
+PRINTF(2, 3)
+static void remark(struct recorder_bus *bus, const char *format, ...)
+{
+	char text[PCAPNG_TEXT_MAX];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(text, sizeof(text), format, arguments);
+	va_end(arguments);
+	text_append(bus->remarks, sizeof(bus->remarks), "%s%s", *bus->remarks ? "; " : "", text);
+}
+
+static void write_statistics(struct recorder *recorder, const struct recorder_bus *bus)
+{
+	struct pcapng_block block;
+
+	pcapng_write_statistics(&block, &(struct pcapng_statistics){
+						.interface = bus->next.interface,
+						.start = recorder->start,
+						.time = recorder->time,
+						.recorded = bus->recorded,
+						.missed = bus->missed,
+						.comment = bus->remarks,
+					});
+	sink_write(recorder->sink, &block);
+}
+
+static void write_packet(const struct news *news, enum pcapng_direction direction)
+{
+	struct recorder *recorder = news->recorder;
+	struct recorder_bus *bus = news->bus;
+	struct pcapng_block block;
+
+	if (!recorder->left)
+		return;
+	bus->next.time = recorder->time;
+	bus->next.direction = direction;
+	bus->next.comment = bus->remarks;
+	pcapng_write_packet(&block, &bus->next);
+	sink_write(recorder->sink, &block);
+	bus->recorded += !recorder->sink->error;
+	bus->next.missed = 0;
+	*bus->remarks = '\0';
+	recorder->left--;
+}
+
+static void write_lin(const struct news *news, const struct pcapng_lin *lin,
+		      enum pcapng_direction direction)
+{
+	news->bus->next.size = pcapng_lin_pack(lin, news->bus->next.data);
+	write_packet(news, direction);
+}
+
+/* Returns the value of the next word, which is two hex digits, or a negative number. */
+static int next_byte(struct news *news)
+{
+	uint8_t byte;
+
+	return text_to_bytes(text_next_word(&news->rest), &byte, 1) == 1 ? byte : -1;
+}
+
+static int next_id(struct news *news)
+{
+	int id = next_byte(news);
+
+	return id >= 0 && id <= PCANLIN_LIN_ID_MAX ? id : PCAPNG_LIN_NO_ID;
+}
+
+static void take_lin_frame(struct news *news, const struct can_frame *frame,
+			   enum pcapng_direction direction)
+{
+	const char *checksum = text_next_word(&news->rest);
+	struct pcapng_lin lin = { .id = (int)(frame->can_id & PCANLIN_LIN_ID_MAX),
+				  .length = frame->can_dlc };
+
+	if (!strcmp(checksum, "classic"))
+		lin.checksum = PCAPNG_LIN_CLASSIC;
+	else if (!strcmp(checksum, "enhanced"))
+		lin.checksum = PCAPNG_LIN_ENHANCED;
+	memcpy(lin.data, frame->data, lin.length);
+	write_lin(news, &lin, direction);
+	if (lin.id == LDF_ID_MASTER_REQUEST && lin.length && !lin.data[0])
+		write_lin(news, &(struct pcapng_lin){ .event = PCAPNG_LIN_GO_TO_SLEEP }, direction);
+}
+
+static void take_frame(struct news *news)
+{
+	enum pcapng_direction direction =
+		strcmp(news->kind, "tx") ? PCAPNG_INBOUND : PCAPNG_OUTBOUND;
+	struct can_frame frame;
+	struct why why;
+
+	if (notation_parse(text_next_word(&news->rest), &frame, &why))
+		return;
+	if (!strcmp(news->bus->word, "lin")) {
+		take_lin_frame(news, &frame, direction);
+	} else {
+		news->bus->next.size = pcapng_can_pack(&frame, news->bus->next.data);
+		write_packet(news, direction);
+	}
+}
+
+/* The format has six kinds of error and three events, so the comment keeps the module's code. */
+static void remark_code(struct news *news, int code)
+{
+	remark(news->bus, PCAPNG_LIN_CODE_COMMENT "%02X: %s", code, pcanlin_lin_error_text(code));
+}
+
+static void take_error(struct news *news)
+{
+	int code = next_byte(news);
+	struct pcapng_lin lin = { .id = next_id(news), .errors = pcapng_lin_errors_of(code) };
+
+	if (code < 0)
+		return;
+	remark_code(news, code);
+	if (lin.id == PCAPNG_LIN_NO_ID)
+		remark(news->bus, "the ID is not known");
+	write_lin(news, &lin, PCAPNG_INBOUND);
+}
+
+static void take_event(struct news *news)
+{
+	int code = next_byte(news);
+	struct pcapng_lin lin = { .event = code == PCANLIN_LIN_WAKE_UP ? PCAPNG_LIN_WAKE_UP :
+									 (uint32_t)code };
+
+	if (code <= 0)
+		return;
+	remark_code(news, code);
+	write_lin(news, &lin, PCAPNG_INBOUND);
+}
+
+static void take_header(struct news *news)
+{
+	write_lin(news, &(struct pcapng_lin){ .id = next_id(news) }, PCAPNG_OUTBOUND);
+}
+
+static void take_unknown(struct news *news)
+{
+	remark(news->bus, "what followed this header is not known");
+	take_header(news);
+}
+
+static void take_collision(struct news *news)
+{
+	remark(news->bus, "collision: several slaves answered");
+	take_header(news);
+}
+
+static void take_late(struct news *news)
+{
+	remark(news->bus, "the slot of ID 0x%s was late", news->rest);
+}
+
+static void take_table(struct news *news)
+{
+	remark(news->bus, "the schedule changed%s%s", *news->rest ? " to " : "", news->rest);
+}
+
+/* The statistics say so at once, since no packet may follow. */
+static void take_missed(struct news *news)
+{
+	uint64_t count;
+
+	if (text_to_number(text_next_word(&news->rest), UINT64_MAX, &count))
+		return;
+	news->bus->missed += count;
+	news->bus->next.missed += count;
+	remark(news->bus, "the recorder missed %" PRIu64 " frames before this", count);
+	write_statistics(news->recorder, news->bus);
+}
+
+static const struct {
+	const char *kind;
+	bool lin_only;
+	void (*take)(struct news *news);
+} kinds[] = {
+	{ "rx", false, take_frame },	   { "tx", false, take_frame },
+	{ "missed", false, take_missed },  { "error", true, take_error },
+	{ "event", true, take_event },	   { "header", true, take_header },
+	{ "unknown", true, take_unknown }, { "collision", true, take_collision },
+	{ "late", true, take_late },	   { "table", true, take_table },
+};
+
+static void take_news(struct news *news)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		if (!strcmp(kinds[i].kind, news->kind) &&
+		    (!kinds[i].lin_only || !strcmp(news->bus->word, "lin")))
+			kinds[i].take(news);
+}
+
+void recorder_take(const struct cli *cli, const struct stream_line *line, void *data)
+{
+	struct news news = { .recorder = data, .rest = line->rest };
+	struct recorder *recorder = data;
+	const char *subject = text_next_word(&news.rest);
+
+	news.kind = text_next_word(&news.rest);
+	recorder->time = line->time;
+	for (size_t i = 0; i < recorder->bus_count; i++) {
+		news.bus = &recorder->buses[i];
+		if (!strcmp(subject, news.bus->word)) {
+			take_news(&news);
+		} else if (!strcmp(subject, "link") && !strcmp(news.kind, "down")) {
+			remark(news.bus,
+			       "the link to the module went down, so frames may be missing");
+			write_statistics(recorder, news.bus);
+		}
+	}
+}
+
+void recorder_start(struct recorder *recorder, int64_t time)
+{
+	struct pcapng_block block;
+
+	recorder->start = recorder->time = time;
+	pcapng_write_section(&block, "pcanlinctl " PCANLIN_VERSION);
+	sink_write(recorder->sink, &block);
+}
+
+void recorder_add_bus(struct recorder *recorder, const char *word, const char *name)
+{
+	struct pcapng_block block;
+
+	recorder->buses[recorder->bus_count] =
+		(struct recorder_bus){ .word = word, .next.interface = recorder->bus_count };
+	recorder->bus_count++;
+	pcapng_write_interface(&block, strcmp(word, "lin") ? PCAPNG_LINK_CAN : PCAPNG_LINK_LIN,
+			       name);
+	sink_write(recorder->sink, &block);
+}
+
+void recorder_finish(struct recorder *recorder, int64_t time, const char *reason)
+{
+	recorder->time = time;
+	for (size_t i = 0; i < recorder->bus_count; i++) {
+		if (*reason)
+			remark(&recorder->buses[i], "the recording broke off: %s", reason);
+		write_statistics(recorder, &recorder->buses[i]);
+	}
+}

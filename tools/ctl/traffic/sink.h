@@ -1,0 +1,28 @@
+/*
+ * Where a recording goes: a file, a pipe or standard output.
+ *
+ * Each block goes out in one write, and one that a full disk cuts short is taken back. So a file
+ * ends with a whole block, however the program ends.
+ */
+#pragma once
+
+#include <sys/types.h>
+
+#include "pcanlin/text.h"
+#include "pcapng/write.h"
+
+struct sink {
+	const char *name; /* for messages */
+	int fd;
+	int error; /* the first, after which nothing is written. -EPIPE: the reader has gone */
+};
+
+/* "-" is standard output. Fails with a message, and with -EEXIST for a file, unless replace. */
+int sink_open(struct sink *sink, const char *path, bool replace, struct why *why);
+
+void sink_write(struct sink *sink, const struct pcapng_block *block);
+
+/* Finds out without writing whether a pipe's reader has gone. */
+void sink_check(struct sink *sink);
+
+void sink_close(struct sink *sink);
