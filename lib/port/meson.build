@@ -1,5 +1,6 @@
+port_sources = files('holder.c', 'port.c')
+
 port = declare_dependency(
-  link_with: static_library('port', 'port.c', include_directories: lib_include, dependencies: libserialport),
-  include_directories: lib_include,
-  dependencies: libserialport,
+  link_with: static_library('port', port_sources, dependencies: [libserialport, pcanlin]),
+  dependencies: [libserialport, pcanlin],
 )

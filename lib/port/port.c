@@ -13,6 +13,8 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "port/holder.h"
+
 static const struct {
 	unsigned int baud;
 	speed_t speed;
@@ -63,24 +65,51 @@ static bool set_low_latency(int fd, bool on)
 	return !ioctl(fd, TIOCSSERIAL, &serial);
 }
 
-/* libserialport takes neither a pty nor a port that sysfs does not list: termios serves those. */
-static void open_serial(struct port *port, const char *device)
+static int lock(int fd)
 {
-	int fd;
+	return flock(fd, LOCK_EX | LOCK_NB) ? -EBUSY : 0;
+}
 
-	if (sp_get_port_by_name(device, &port->serial) != SP_OK) {
-		port->serial = NULL;
-		return;
+/* Returns libserialport's own descriptor, or -1. */
+static int try_serial(struct sp_port *serial)
+{
+	int fd = -1;
+
+	if (sp_open(serial, SP_MODE_READ_WRITE) != SP_OK ||
+	    sp_get_port_handle(serial, &fd) != SP_OK) {
+		sp_close(serial); /* 0.1.2 leaves the descriptor open when it cannot lock it */
+		return -1;
 	}
-	if (sp_open(port->serial, SP_MODE_READ_WRITE) != SP_OK) {
-		sp_free_port(port->serial);
-		port->serial = NULL;
-		return;
+	fcntl(fd, F_SETFD, FD_CLOEXEC);
+	return fd;
+}
+
+/*
+ * libserialport takes neither a pty nor a port that sysfs does not list: termios serves those.
+ *
+ * Version 0.1.1 changes the line's settings without asking who has it, so our lock comes first.
+ * Version 0.1.2 takes the lock itself and fails on ours, so it is handed over for a second try.
+ */
+static int open_serial(struct port *port, const char *device)
+{
+	struct sp_port *serial;
+	int fd, error = 0;
+
+	if (sp_get_port_by_name(device, &serial) != SP_OK)
+		return 0;
+	fd = try_serial(serial);
+	if (fd < 0) {
+		flock(port->fd, LOCK_UN);
+		fd = try_serial(serial);
+		error = lock(fd < 0 ? port->fd : fd);
 	}
-	if (sp_get_port_handle(port->serial, &fd) == SP_OK)
-		fcntl(fd, F_SETFD, FD_CLOEXEC);
+	if (fd < 0)
+		sp_free_port(serial);
+	else
+		port->serial = serial;
 	/* Not for a pty, where the flag would outlive a crash and lock out the next start. */
-	ioctl(port->fd, TIOCEXCL);
+	port->exclusive = !error && !ioctl(port->fd, TIOCEXCL);
+	return error;
 }
 
 int port_open(struct port *port, const char *path, unsigned int baud)
@@ -95,13 +124,10 @@ int port_open(struct port *port, const char *path, unsigned int baud)
 	if (port->fd < 0)
 		return -errno;
 
-	/* The lock comes first: opening with libserialport already changes the line's settings. */
-	if (!isatty(port->fd)) {
-		error = -ENOTTY;
-	} else if (flock(port->fd, LOCK_EX | LOCK_NB)) {
-		error = -EBUSY;
-	} else {
-		open_serial(port, device);
+	error = isatty(port->fd) ? lock(port->fd) : -ENOTTY;
+	if (!error)
+		error = open_serial(port, device);
+	if (!error) {
 		port->restore_latency = set_low_latency(port->fd, true);
 		error = port_set_baud(port, baud);
 	}
@@ -116,10 +142,12 @@ void port_close(struct port *port)
 		return;
 	if (port->restore_latency)
 		set_low_latency(port->fd, false);
-	if (port->serial) {
+	if (port->exclusive) {
 		/* Closing waits for unsent bytes, for up to 30 s. */
 		tcflush(port->fd, TCOFLUSH);
 		ioctl(port->fd, TIOCNXCL);
+	}
+	if (port->serial) {
 		sp_close(port->serial);
 		sp_free_port(port->serial);
 	}
@@ -183,10 +211,19 @@ ssize_t port_write(struct port *port, const uint8_t *bytes, size_t size)
 char *port_explain(char *out, size_t size, const char *path, int error)
 {
 	const char *reason = strerror(-error);
+	char held[PORT_HOLDER_SIZE];
 
 	for (size_t i = 0; i < sizeof(cures) / sizeof(cures[0]); i++)
 		if (cures[i].error == -error)
 			reason = cures[i].reason;
+	/* A login prompt takes the port away from the group, or hangs it up, which hides the cause.
+	 */
+	if (error == -EACCES || error == -EBUSY || error == -EIO) {
+		enum port_holder holder = port_find_holder(path, held, sizeof(held));
+
+		if (holder == PORT_SYSTEM || (holder == PORT_PROGRAM && error == -EBUSY))
+			reason = held;
+	}
 	snprintf(out, size, "cannot open %s: %s", path, reason);
 	return out;
 }

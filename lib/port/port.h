@@ -15,6 +15,7 @@ struct sp_port;
 struct port {
 	int fd;			/* to wait on; -1 when closed */
 	struct sp_port *serial; /* NULL for a pty */
+	bool exclusive;
 	bool restore_latency;
 };
 
@@ -32,5 +33,8 @@ int port_set_baud(struct port *port, unsigned int baud);
 ssize_t port_read(struct port *port, uint8_t *bytes, size_t size);
 ssize_t port_write(struct port *port, const uint8_t *bytes, size_t size);
 
-/* Writes a message for an error of port_open() that names its cure, and returns out. */
+/*
+ * Writes a message for an error of port_open() that names its cure, and returns out. For a port
+ * that is refused, this costs a port_find_holder().
+ */
 char *port_explain(char *out, size_t size, const char *path, int error);

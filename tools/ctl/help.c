@@ -6,7 +6,8 @@
 #include "common/jsonline.h"
 #include "ctl/complete.h"
 
-#define LEFT_WIDTH 26
+#define LEFT_WIDTH   26
+#define SCREEN_WIDTH 80
 
 static const char *const examples[] = {
 	"status",
@@ -16,21 +17,38 @@ static const char *const examples[] = {
 	"-n pcl1 load --dry-run bench.ini",
 };
 
+/* The right column goes on in the next line when the screen is full. */
+static void print_row(const char *left, const char *right)
+{
+	int column = printf("  %-*s", LEFT_WIDTH, left);
+
+	while (*right) {
+		int length = (int)strcspn(right, " ");
+
+		if (column + 1 + length > SCREEN_WIDTH)
+			column = printf("\n  %*s", LEFT_WIDTH, "") - 1;
+		column += printf(" %.*s", length, right);
+		right += length + strspn(right + length, " ");
+	}
+	putchar('\n');
+}
+
 static void print_options(const struct verb_option *option)
 {
 	if (option->name)
 		printf("\nOptions:\n");
 	for (; option->name; option++) {
 		const char *argument = option->argument ? option->argument : "";
-		char left[64] = "    ";
+		char left[64] = "    ", help[256];
 
 		if (option->letter)
 			snprintf(left, sizeof(left), "-%c, ", option->letter);
 		text_append(left, sizeof(left), "--%s %.*s", option->name,
 			    (int)(strlen(argument) - (option_repeats(option) ? strlen("...") : 0)),
 			    argument);
-		printf("  %-*s %s%s\n", LEFT_WIDTH, left, option->help,
-		       option_repeats(option) ? " (may be repeated)" : "");
+		snprintf(help, sizeof(help), "%s%s", option->help,
+			 option_repeats(option) ? " (may be repeated)" : "");
+		print_row(left, help);
 	}
 }
 
@@ -52,7 +70,7 @@ static void print_overview(const struct cli *cli)
 			char left[128];
 
 			snprintf(left, sizeof(left), "%s %s", verb->name, verb->usage);
-			printf("  %-*s %s\n", LEFT_WIDTH, left, verb->summary);
+			print_row(left, verb->summary);
 		}
 	}
 	print_options(common_options);

@@ -7,6 +7,7 @@
 #include <termios.h>
 
 #include "common/wait.h"
+#include "port/holder.h"
 #include "port/port.h"
 #include "printer.h"
 
@@ -73,9 +74,13 @@ static int conclude(const struct options *options, const struct printer *printer
 {
 	const char *path = options->arguments[0];
 	int status = printer_finish(printer);
+	char holder[PORT_HOLDER_SIZE];
 
 	if (error && error != -ETIMEDOUT)
 		return fail_line(options, error);
+	if (error && !printer->packets && port_find_holder(path, holder, sizeof(holder)))
+		return cli_fail(options->cli, "timeout",
+				"timed out: no good packet came from %s: %s", path, holder);
 	if (error && !printer->packets)
 		return cli_fail(options->cli, "timeout", "timed out: no good packet came from %s",
 				path);

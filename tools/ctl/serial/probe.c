@@ -8,6 +8,7 @@
 #include "pcanlin/bitrate.h"
 #include "pcanlin/command.h"
 #include "pcanlin/describe.h"
+#include "port/holder.h"
 #include "port/port.h"
 
 /* What was sent at a wrong rate can look like the start of a frame, and swallow a request. */
@@ -101,6 +102,8 @@ int probe_print(const struct cli *cli, const char *path)
 		error = ask(&probe, CMD_GET_HARDWARE, &hardware);
 	pcanlin_decoder_free(probe.decoder);
 	port_close(&probe.port);
+	if (error == -ETIMEDOUT && port_find_holder(path, why.text, sizeof(why.text)))
+		return cli_fail(cli, "no-module", "no PCAN-LIN answers on %s: %s", path, why.text);
 	if (error == -ETIMEDOUT)
 		return cli_fail(
 			cli, "no-module",

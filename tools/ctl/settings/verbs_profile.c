@@ -99,8 +99,8 @@ static const struct verb verbs[] = {
 		.details =
 			"FILE is INI, the Windows tool's .pclin or an LDF; - is standard input. It is\n"
 			"applied whole or not at all. Settings that it does not name stay as they are.\n"
-			"With an LDF the module sends only what --node, --all-but and --schedule ask for:\n"
-			"whatever it published or scheduled before stops. The daemon remembers the LDF.",
+			"With an LDF the module sends only what --node, --all-but and --schedule ask\n"
+			"for: what it published or scheduled before stops. The daemon remembers the LDF.",
 		.examples = { "load --dry-run bench.ini", "load gateway.pclin",
 			      "load bus.ldf --all-but Seat",
 			      "load bus.ldf --node Body --schedule Normal" },
