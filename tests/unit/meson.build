@@ -2,6 +2,7 @@
 unit_tests = {}
 
 subdir('pcanlin')
+subdir('port')
 subdir('textfile')
 subdir('profile')
 subdir('ldf')
