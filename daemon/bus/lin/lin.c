@@ -105,7 +105,7 @@ static void begin(struct lin *lin)
 		finish_as(lin, fate, why.text, 0);
 	else if (lin_is_probing(lin))
 		poll_begin_probe(lin);
-	else if (!settings_is_empty(&lin->order.changes) || !settings_is_empty(&module->lent))
+	else if (!settings_is_empty(&lin->order.changes) || module_has_borrowed(module))
 		lin_configure(lin, JOB_SET_BY_FRAME);
 	else
 		lin_enter(lin, LIN_READY);

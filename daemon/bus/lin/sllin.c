@@ -30,9 +30,9 @@ static enum fate order_length(const struct module *module, struct lin_order *ord
 	char name[KEY_NAME_SIZE];
 
 	/* Even a length that the module has must become wanted, to outlast a reboot. */
-	if (module_get(module, key) == length && settings_has(&module->wanted, key))
+	if (module_get(module, key) == length && settings_has(module_wanted(module), key))
 		return FATE_SENT;
-	if (!(module->pinned & BIT(order->id)))
+	if (!module_length_is_pinned(module, order->id))
 		settings_put(&order->changes, key, length);
 	else if (order->action != LIN_POLL)
 		return why_set(why, FATE_LENGTH, "it has %u bytes, but %s was set to %u", length,
@@ -49,7 +49,7 @@ static enum fate order_update(const struct module *module, const struct can_fram
 
 	order->action = LIN_STORE;
 	settings_put_data(&order->changes, order->id, frame->data, frame->can_dlc);
-	if (!module_get(module, publish) && settings_has(&module->wanted, publish))
+	if (!module_get(module, publish) && settings_has(module_wanted(module), publish))
 		return why_set(
 			why, FATE_SCHEDULER,
 			"the schedule runs, and %s was set off, so the data would never be sent",
