@@ -2,6 +2,7 @@ cantalk = declare_dependency(
   link_with: static_library(
     'cantalk',
     [
+      'builder.c',
       'client.c',
       'control.c',
       'flash.c',
@@ -11,6 +12,7 @@ cantalk = declare_dependency(
       'read.c',
       'records.c',
       'simnode.c',
+      'step.c',
       'write.c',
     ],
     include_directories: lib_include,
