@@ -6,7 +6,7 @@ profile = declare_dependency(
     'pclin.c',
     'pclin_table.c',
     'profile.c',
-      'read.c',
+    'read.c',
     'source.c',
     'write.c',
     dependencies: [pcanlin, inih, expat],

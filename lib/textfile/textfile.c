@@ -6,6 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "textfile/archive.h"
+
 #define BYTE_ORDER_MARK 0xFEFF
 #define DOS_END_OF_FILE 0x1A
 #define REPLACEMENT	0xFFFD
@@ -146,7 +148,12 @@ int textfile_decode(struct textfile *file, const char *name, struct why *why)
 			    (point == DOS_END_OF_FILE && reader.at == reader.end);
 
 		if (!point) {
+			const char *kind = archive_kind(file->data, file->size);
+
 			free(text);
+			if (kind)
+				return why_set(why, -EILSEQ, "%s: this is %s: unpack it first",
+					       name, kind);
 			return why_set(
 				why, -EILSEQ,
 				"%s:%zu: a NUL byte or half a character; this is not a text file",

@@ -1,16 +1,16 @@
 /* The verbs erase and flash, and how an image file is read. */
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
+#include "foreign.h"
 #include "session.h"
 #include "textfile/textfile.h"
 #include "verbs.h"
 
 /* Records with 16 bytes each take less than this for all 24 bits. */
 #define MAX_IMAGE_FILE (64 << 20)
-
-#define ELF_MAGIC "\177ELF"
-#define AS_IT_IS  "--format binary flashes a file as it is"
 
 struct source {
 	const char *path;
@@ -44,11 +44,26 @@ int verb_erase(const struct options *options)
 	return session_finish(&session);
 }
 
+static bool is_number(const char *text)
+{
+	uint64_t number;
+
+	return !text_to_number(text, UINT64_MAX, &number);
+}
+
+/* A file may be called "beach", which is hex too. If neither is a number, the file is no address.
+ */
+static bool is_address(const char *text, const char *other)
+{
+	if (is_number(text))
+		return isdigit((uint8_t)*text) || !is_number(other);
+	return !is_number(other) && !access(other, F_OK);
+}
+
 /* The address may stand on either side of the file's name, or in --address. */
 static int find_source(const struct options *options, struct source *source)
 {
-	uint64_t number;
-	int place = 0;
+	int place;
 
 	*source = (struct source){
 		.path = options->arguments[0],
@@ -59,8 +74,7 @@ static int find_source(const struct options *options, struct source *source)
 		return CLI_OK;
 	if (source->has_address)
 		return cli_usage(options->cli, "flash takes one file and one address");
-	if (text_to_number(options->arguments[0], UINT64_MAX, &number))
-		place = 1;
+	place = is_address(options->arguments[0], options->arguments[1]) ? 0 : 1;
 	source->path = options->arguments[1 - place];
 	source->has_address = true;
 	return options_address(options, options->arguments[place], &source->address);
@@ -83,21 +97,20 @@ static int choose_format(const struct options *options, struct source *source,
 {
 	const struct cli *cli = options->cli;
 	bool guessed = !(options->given & GIVEN(FORMAT));
+	struct why why;
 
 	source->format = guessed ? cantalk_image_format((const uint8_t *)file->data, file->size) :
 				   options->format;
 	if (!file->size)
 		return cli_fail(cli, "image", "%s: the file is empty", source->path);
+	if ((guessed || source->format != CANTALK_BINARY) && foreign_format(file, &why))
+		return cli_fail(cli, "image", "%s: %s (%s)", source->path, why.text, AS_IT_IS);
 	if (source->format != CANTALK_BINARY && source->has_address)
 		return cli_usage(cli, "%s has records with their own addresses; give none (%s)",
 				 source->path, AS_IT_IS);
 	if (source->format != CANTALK_BINARY)
 		return CLI_OK;
-	if (guessed && !strncmp(file->data, ELF_MAGIC, strlen(ELF_MAGIC)))
-		return cli_fail(cli, "image",
-				"%s: an ELF file; convert it with objcopy -O ihex (%s)",
-				source->path, AS_IT_IS);
-	if (guessed && is_named_like_records(source->path))
+	if (guessed && (is_named_like_records(source->path) || foreign_text(file)))
 		return cli_fail(cli, "image", "%s: neither Intel HEX nor S-records (%s)",
 				source->path, AS_IT_IS);
 	if (!source->has_address)

@@ -28,12 +28,13 @@ static const char help_options[] =
 	"      --sector-size BYTES  erase every sector of this size that is touched\n"
 	"      --address ADDRESS    flash: where a raw binary goes\n"
 	"      --format FORMAT      flash: binary, ihex or srec (default: by content)\n"
+	"                           write -i: binary, to take any file as it is\n"
 	"      --words              use the word services only\n"
 	"      --block-size BYTES   4 to 90 (default 48)\n"
 	"  -t, --timeout TIME       for a reply, such as 2s or 500ms (default 1s)\n"
 	"      --erase-timeout TIME for one sector (default 30s)\n"
 	"      --retries N          of a read (default 2)\n"
-	"      --gap TIME           between frames, for a slow node (default 0)\n"
+	"      --gap TIME           between frames, for a slow node (default 0ms)\n"
 	"      --json               one JSON object for each node\n"
 	"  -h, --help, --version\n"
 	"\n"
@@ -44,7 +45,8 @@ static const char help_options[] =
 	"      --words              an old monitor, without the block services\n"
 	"      --fault FAULT        deaf=N, drop=N, repeat=N, stuck=ADDRESS, refuse=SERVICE:RESULT\n"
 	"\n"
-	"Numbers are decimal, or hex after 0x. Exit status: 0 done, 1 failed, 2 wrong usage.\n"
+	"Numbers are decimal, or hex as 0x8000 or 8000h. A TIME without a unit is in seconds.\n"
+	"Exit status: 0 done, 1 failed, 2 wrong usage.\n"
 	"\n"
 	"Examples:\n"
 	"  cantalk pcl0-can scan\n"
@@ -134,7 +136,7 @@ static const struct verb {
 	{ "read", "ADDRESS LENGTH", "show memory as a hex dump, or save it", verb_read, 2, 2,
 	  REACH_READS, MEMORY | GIVEN(OUTPUT) },
 	{ "write", "ADDRESS HEX...", "write bytes to RAM", verb_write, 1, INT_MAX, REACH_CHANGES,
-	  MEMORY | GIVEN(INPUT) | GIVEN(FLASH) },
+	  MEMORY | GIVEN(INPUT) | GIVEN(FLASH) | GIVEN(FORMAT) },
 	{ "erase", "ADDRESS [LENGTH]", "erase the sector at an address, or those of a range",
 	  verb_erase, 1, 2, REACH_CHANGES, ERASING },
 	{ "flash", "[ADDRESS] FILE", "flash and verify a raw binary, Intel HEX or S-records",
@@ -184,7 +186,7 @@ static int check_reach(const struct options *options, const struct verb *verb)
 	return CLI_OK;
 }
 
-static int run(const struct options *options)
+static int run(struct options *options)
 {
 	const struct verb *verb = find_verb(options->verb);
 	const struct cli *cli = options->cli;
@@ -204,7 +206,7 @@ static int run(const struct options *options)
 		return cli_usage(cli, "%s takes %s", verb->name,
 				 verb->most ? verb->synopsis : "no arguments");
 	if (options_allow(options, verb->options | GIVEN(NODE) | GIVEN(JSON)) ||
-	    check_reach(options, verb))
+	    check_reach(options, verb) || options_settle(options, verb->reach == REACH_CHANGES))
 		return CLI_USAGE;
 	return verb->run(options);
 }

@@ -5,6 +5,7 @@
 
 #include "common/jsonline.h"
 #include "common/outfile.h"
+#include "foreign.h"
 #include "session.h"
 #include "textfile/textfile.h"
 #include "verbs.h"
@@ -121,6 +122,33 @@ static int parse_bytes(const struct options *options, struct textfile *bytes)
 	return CLI_OK;
 }
 
+/* Text may well be meant for RAM, where a mistake also does no lasting harm. */
+static int check_raw(const struct options *options, const struct textfile *file)
+{
+	const struct cli *cli = options->cli;
+	const char *path = options->input;
+	struct why why;
+
+	if (options->given & GIVEN(FORMAT))
+		return options->format == CANTALK_BINARY ?
+			       CLI_OK :
+			       cli_usage(cli, "write takes raw bytes only; records go with flash");
+	if (foreign_format(file, &why))
+		return cli_fail(cli, "image", "%s: %s (%s)", path, why.text, AS_IT_IS);
+	if (cantalk_image_format((const uint8_t *)file->data, file->size) != CANTALK_BINARY)
+		return cli_fail(cli, "image", "%s: records, which go with flash (%s)", path,
+				AS_IT_IS);
+	if (!foreign_text(file))
+		return CLI_OK;
+	if (options->given & GIVEN(FLASH))
+		return cli_fail(cli, "image", "%s: text, not raw bytes (%s)", path, AS_IT_IS);
+	cli_warn(
+		cli,
+		"%s: text, whose characters are written as they are (--format binary confirms that)",
+		path);
+	return CLI_OK;
+}
+
 /* The caller frees the bytes, whatever the status. */
 static int load_bytes(const struct options *options, struct textfile *bytes)
 {
@@ -134,7 +162,7 @@ static int load_bytes(const struct options *options, struct textfile *bytes)
 		return cli_fail(options->cli, "file", "%s", why.text);
 	if (!bytes->size)
 		return cli_fail(options->cli, "file", "%s: the file is empty", options->input);
-	return CLI_OK;
+	return check_raw(options, bytes);
 }
 
 static int write_range(const struct options *options, struct cantalk_segment *range)

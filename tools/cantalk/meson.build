@@ -3,6 +3,7 @@ executable(
   [
     'canbus.c',
     'flash.c',
+    'foreign.c',
     'main.c',
     'memory.c',
     'options.c',

@@ -1,12 +1,12 @@
 #include "options.h"
 
-#include <errno.h>
 #include <getopt.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
+#include "common/arg.h"
 #include "common/wait.h"
 
 #define MAX_RETRIES 100
@@ -59,29 +59,11 @@ static bool to_number(const char *text, uint32_t least, uint32_t most, uint32_t 
 	return true;
 }
 
-/* A number of bytes, where 4k and 4KiB are 4096. */
-static int to_size(const char *text, uint64_t *size)
-{
-	size_t digits = strcspn(text, "kK");
-	char number[32];
-	int error;
-
-	if (!text[digits])
-		return text_to_number(text, UINT32_MAX, size);
-	if (digits >= sizeof(number) || (text[digits + 1] && strcasecmp(text + digits, "KiB") != 0))
-		return -EINVAL;
-	snprintf(number, sizeof(number), "%.*s", (int)digits, text);
-	error = text_to_number(number, UINT32_MAX, size);
-	if (!error)
-		*size *= 1024;
-	return error;
-}
-
 static bool to_even_size(const char *text, uint32_t least, uint32_t most, uint32_t *value)
 {
 	uint64_t size;
 
-	if (to_size(text, &size) || size < least || size > most || size % CANTALK_WORD)
+	if (text_to_size(text, most, &size) || size < least || size % CANTALK_WORD)
 		return false;
 	*value = (uint32_t)size;
 	return true;
@@ -135,14 +117,11 @@ static const char *const expectations[OPTION_COUNT] = {
 	[OPTION_BITRATE] = "a bit rate of 1000 to 1M",
 	[OPTION_BLOCK_SIZE] = "an even number from 4 to 90",
 	[OPTION_BUFFER] = "an even number from 2 to 65534",
-	[OPTION_ERASE_TIMEOUT] = "a time such as 30s",
 	[OPTION_FAULT] = "deaf=N, drop=N, repeat=N, stuck=ADDRESS or refuse=SERVICE:RESULT",
 	[OPTION_FORMAT] = "binary, ihex or srec",
-	[OPTION_GAP] = "a time such as 2ms",
 	[OPTION_NODE] = "a number from 1 to 63, or 0 for the broadcast",
 	[OPTION_RETRIES] = "a number from 0 to 100",
 	[OPTION_SECTOR_SIZE] = "an even number of bytes, such as 4096 or 4k",
-	[OPTION_TIMEOUT] = "a time such as 2s or 500ms",
 };
 
 static bool take_value(struct options *options, enum option_name name, const char *text)
@@ -159,15 +138,11 @@ static bool take_value(struct options *options, enum option_name name, const cha
 		return to_even_size(text, 2 * CANTALK_WORD, CANTALK_MAX_BLOCK, &settings->block);
 	case OPTION_BUFFER:
 		return to_even_size(text, CANTALK_WORD, SIMNODE_MAX_BUFFER, &options->buffer);
-	case OPTION_ERASE_TIMEOUT:
-		return !wait_parse(text, &settings->erase_timeout) && settings->erase_timeout;
 	case OPTION_FAULT:
 		snprintf(copy, sizeof(copy), "%s", text);
 		return to_fault(copy, &options->faults);
 	case OPTION_FORMAT:
 		return to_format(text, &options->format);
-	case OPTION_GAP:
-		return !wait_parse(text, &options->gap);
 	case OPTION_INPUT:
 	case OPTION_OUTPUT:
 		*(name == OPTION_INPUT ? &options->input : &options->output) = text;
@@ -179,8 +154,6 @@ static bool take_value(struct options *options, enum option_name name, const cha
 	case OPTION_SECTOR_SIZE:
 		return to_even_size(text, CANTALK_WORD, CANTALK_ADDRESS_SPACE,
 				    &options->sector_size);
-	case OPTION_TIMEOUT:
-		return !wait_parse(text, &settings->timeout) && settings->timeout;
 	default:
 		return true;
 	}
@@ -188,14 +161,26 @@ static bool take_value(struct options *options, enum option_name name, const cha
 
 static int take_option(struct options *options, enum option_name name, const char *text)
 {
+	int64_t *const times[OPTION_COUNT] = {
+		[OPTION_ERASE_TIMEOUT] = &options->settings.erase_timeout,
+		[OPTION_GAP] = &options->gap,
+		[OPTION_TIMEOUT] = &options->settings.timeout,
+	};
+	char what[32];
+
 	/* Were the last one to win, "--node 5 --node 6 reset" would quietly skip a node. */
 	if (name == OPTION_NODE && options->given & GIVEN(NODE))
 		return cli_usage(options->cli, "--node can be given only once");
+	if (name != OPTION_FAULT)
+		cli_warn_twice(options->cli, long_options[name].name, options->texts[name], text);
 	options->given |= BIT(name);
-	if (take_value(options, name, text))
-		return CLI_OK;
-	return cli_usage(options->cli, "--%s must be %s, not '%s'", long_options[name].name,
-			 expectations[name], text);
+	options->texts[name] = text;
+	snprintf(what, sizeof(what), "--%s", long_options[name].name);
+	if (times[name])
+		return arg_time(options->cli, what, text, TIME_S, name == OPTION_GAP, times[name]);
+	return take_value(options, name, text) ?
+		       CLI_OK :
+		       arg_refuse(options->cli, what, expectations[name], text);
 }
 
 int options_parse(struct options *options, const struct cli *cli, int argc, char **argv)
@@ -236,11 +221,38 @@ int options_allow(const struct options *options, uint64_t allowed)
 	return CLI_OK;
 }
 
+int options_settle(struct options *options, bool changes_node)
+{
+	static const enum option_name numbers[] = { OPTION_NODE, OPTION_ADDRESS,
+						    OPTION_SECTOR_SIZE };
+
+	options->changes_node = changes_node;
+	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++) {
+		char name[32];
+
+		snprintf(name, sizeof(name), "--%s", long_options[numbers[i]].name);
+		if (arg_check_padding(options->cli, name, options->texts[numbers[i]], changes_node))
+			return CLI_USAGE;
+	}
+	return CLI_OK;
+}
+
+static int refuse_argument(const struct options *options, const char *text, const char *expected)
+{
+	struct why why;
+
+	why_set(&why, 0, "'%.200s' is not %s", text, expected);
+	text_hint_number(text, &why);
+	return cli_usage(options->cli, "%s", why.text);
+}
+
 int options_address(const struct options *options, const char *text, uint32_t *address)
 {
+	if (arg_check_padding(options->cli, "the address", text, options->changes_node))
+		return CLI_USAGE;
 	if (to_number(text, 0, CANTALK_ADDRESS_SPACE - 1, address))
 		return CLI_OK;
-	return cli_usage(options->cli, "'%s' is not %s", text, expectations[OPTION_ADDRESS]);
+	return refuse_argument(options, text, expectations[OPTION_ADDRESS]);
 }
 
 int options_check_range(const struct options *options, uint32_t address, uint64_t length)
@@ -256,11 +268,12 @@ int options_length(const struct options *options, const char *text, uint32_t add
 		   uint32_t *length)
 {
 	uint64_t size = 0;
-	int error = to_size(text, &size);
+	int error = text_to_size(text, UINT32_MAX, &size);
 
 	if (error || !size)
-		return cli_usage(options->cli, "'%s' is not a length of 1 to 0x1000000 bytes",
-				 text);
+		return refuse_argument(options, text, "a length of 1 to 0x1000000 bytes");
+	if (arg_check_padding(options->cli, "the length", text, options->changes_node))
+		return CLI_USAGE;
 	*length = (uint32_t)size;
 	return options_check_range(options, address, size);
 }

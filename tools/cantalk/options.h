@@ -36,6 +36,8 @@ enum option_name {
 struct options {
 	const struct cli *cli;
 	uint64_t given;
+	const char *texts[OPTION_COUNT]; /* as they were typed */
+	bool changes_node;
 	const char *interface, *verb;
 	char **arguments; /* those after the verb */
 	int count;
@@ -54,6 +56,12 @@ int options_parse(struct options *options, const struct cli *cli, int argc, char
 
 /* Refuses a given option that is not in the set. */
 int options_allow(const struct options *options, uint64_t allowed);
+
+/*
+ * From here on a number such as 008000, which looks like hex and is not, is refused if the verb
+ * changes a node, and otherwise gets a warning. That starts with the options.
+ */
+int options_settle(struct options *options, bool changes_node);
 
 int options_address(const struct options *options, const char *text, uint32_t *address);
 

@@ -23,3 +23,7 @@ int arg_number_strict(const struct cli *cli, const char *what, const char *text,
 /* A time of up to a day, which may be 0 only if zero_too. A number alone counts in bare. */
 int arg_time(const struct cli *cli, const char *what, const char *text, enum time_unit bare,
 	     bool zero_too, int64_t *microseconds);
+
+/* For a tool that reads a number itself: the check of the first two, and their refusal. */
+int arg_check_padding(const struct cli *cli, const char *what, const char *text, bool strict);
+int arg_refuse(const struct cli *cli, const char *what, const char *allowed, const char *text);

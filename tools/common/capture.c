@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/cli.h"
+#include "textfile/archive.h"
 #include "textfile/textfile.h"
 
 #define HEX_DIGITS     "0123456789abcdefABCDEF"
@@ -160,8 +161,13 @@ int capture_parse(struct capture *capture, const void *data, size_t size, const 
 {
 	struct textfile text = { duplicate(data, size), size };
 	int error = format == CAPTURE_BINARY ? 0 : textfile_decode(&text, name, why);
+	const char *archive = archive_kind(data, size);
 
 	*capture = (struct capture){ 0 };
+	if (format == CAPTURE_AUTO && archive)
+		error = why_set(why, -EINVAL,
+				"%s: this is %s: unpack it first (--binary reads it as it is)",
+				name, archive);
 	if (format == CAPTURE_AUTO && (error == -EILSEQ || (!error && !looks_like_text(text.data))))
 		format = CAPTURE_BINARY;
 	if (format == CAPTURE_BINARY) {

@@ -77,7 +77,9 @@ void cli_warn(const struct cli *cli, const char *format, ...)
 
 void cli_warn_twice(const struct cli *cli, const char *name, const char *earlier, const char *later)
 {
-	cli_warn(cli, "--%s is given twice: '%s' counts, and '%s' does not", name, later, earlier);
+	if (earlier && strcmp(earlier, later) != 0)
+		cli_warn(cli, "--%s is given twice: '%s' counts, and '%s' does not", name, later,
+			 earlier);
 }
 
 void cli_note(const struct cli *cli, const char *format, ...)

@@ -37,7 +37,7 @@ int cli_bad_option(const struct cli *cli, int option, char *const *argv);
 
 void cli_warn(const struct cli *cli, const char *format, ...) PRINTF(2, 3);
 
-/* Warns that an option was given with two values, of which the later one counts. */
+/* Warns if an option's later value, which counts, differs from an earlier one. That may be NULL. */
 void cli_warn_twice(const struct cli *cli, const char *name, const char *earlier,
 		    const char *later);
 

@@ -2,22 +2,15 @@
 
 #include <errno.h>
 #include <signal.h>
-#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 #include <unistd.h>
 
-#include "pcanlin/text.h"
+#include "pcanlin/util.h"
 
 #define NS_PER_US 1000
-#define LONGEST	  (86400 * US_PER_S)
 
 static volatile sig_atomic_t interrupted, deferred;
-
-int wait_parse(const char *text, int64_t *time)
-{
-	return text_to_time(text, TIME_S, TIME_US, LONGEST, (uint64_t *)time) ? -EINVAL : 0;
-}
 
 static void note_interrupt(int number)
 {

@@ -11,9 +11,6 @@
 #define US_PER_S     INT64_C(1000000)
 #define WAIT_FOREVER INT64_MAX
 
-/* A time of up to a day as people type it: 2, 0.5, 2s or 500ms. Fails with -EINVAL. */
-int wait_parse(const char *text, int64_t *time);
-
 /* From now on the first SIGINT or SIGTERM only sets a flag. A second one ends the program. */
 void wait_catch_interrupt(void);
 bool wait_interrupted(void);

@@ -42,7 +42,7 @@ static void keep_option(struct call *call, const struct verb_option *option, con
 	const char *earlier = call_option(call, option->name);
 	struct given *given = call->given;
 
-	if (earlier && strcmp(earlier, text) != 0 && !option_repeats(option))
+	if (!option_repeats(option))
 		cli_warn_twice(&call->cli, option->name, earlier, text);
 	while (given->option && (given->option != option || option_repeats(option)))
 		given++;

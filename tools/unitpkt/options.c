@@ -3,10 +3,11 @@
 #include <errno.h>
 #include <getopt.h>
 #include <limits.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-#include "common/wait.h"
+#include "common/arg.h"
 
 static const struct option long_options[OPTION_END + 1] = {
 	[OPTION_BAUD] = { .name = "baud", .has_arg = required_argument, .val = 'b' },
@@ -24,9 +25,7 @@ static const struct option long_options[OPTION_END + 1] = {
 
 static const char *const expectations[OPTION_END] = {
 	[OPTION_BAUD] = "a baud rate such as 9600",
-	[OPTION_COUNT] = "a number from 1 up",
 	[OPTION_CRC] = "polynomial or printed",
-	[OPTION_TIMEOUT] = "a time such as 2s or 500ms",
 	[OPTION_TO] = "broadcast, a name of 1 to 8 bytes, or 0x and 16 hex digits",
 };
 
@@ -78,17 +77,30 @@ static bool take_value(struct options *options, enum option_name name, const cha
 	switch (name) {
 	case OPTION_BAUD:
 		return !text_to_rate(text, INT_MAX, &options->baud) && options->baud;
-	case OPTION_COUNT:
-		return !text_to_number(text, UINT64_MAX, &options->packets) && options->packets;
 	case OPTION_CRC:
 		return to_crc(text, &options->crc);
-	case OPTION_TIMEOUT:
-		return !wait_parse(text, &options->timeout) && options->timeout;
 	case OPTION_TO:
 		return to_address(text, options->address);
 	default:
 		return true;
 	}
+}
+
+static int take_option(struct options *options, enum option_name name, const char *text)
+{
+	const struct cli *cli = options->cli;
+	char what[32];
+
+	cli_warn_twice(cli, long_options[name].name, options->texts[name], text);
+	options->given |= BIT(name);
+	options->texts[name] = text;
+	snprintf(what, sizeof(what), "--%s", long_options[name].name);
+	if (name == OPTION_COUNT)
+		return arg_number(cli, what, text, 1, UINT64_MAX, &options->packets);
+	if (name == OPTION_TIMEOUT)
+		return arg_time(cli, what, text, TIME_S, false, &options->timeout);
+	return take_value(options, name, text) ? CLI_OK :
+						 arg_refuse(cli, what, expectations[name], text);
 }
 
 int options_parse(struct options *options, const struct cli *cli, int argc, char **argv)
@@ -102,10 +114,8 @@ int options_parse(struct options *options, const struct cli *cli, int argc, char
 		for (int i = 0; letter && i < OPTION_END; i++)
 			if (long_options[i].val == letter)
 				name = i;
-		options->given |= BIT(name);
-		if (!take_value(options, name, optarg))
-			return cli_usage(cli, "--%s must be %s, not '%s'", long_options[name].name,
-					 expectations[name], optarg);
+		if (take_option(options, name, optarg))
+			return CLI_USAGE;
 	}
 	options->verb = optind < argc ? argv[optind++] : NULL;
 	options->arguments = argv + optind;
@@ -128,14 +138,16 @@ int options_check(const struct options *options, uint64_t needed, uint64_t allow
 
 size_t options_packet(const struct options *options, int first, uint8_t out[UNITPKT_MAX_SIZE])
 {
+	const char *text = options->arguments[first];
+	bool is_sent = !strcmp(options->verb, "send");
 	struct unitpkt packet = { 0 };
 	uint64_t command;
 	int count = 0;
 
-	if (text_to_number(options->arguments[first], UINT16_MAX, &command)) {
-		cli_usage(options->cli,
-			  "the command must be 0 to 65535, or 0x0 to 0xFFFF, not '%s'",
-			  options->arguments[first]);
+	if (arg_check_padding(options->cli, "the command", text, is_sent))
+		return 0;
+	if (text_to_number(text, UINT16_MAX, &command)) {
+		arg_refuse(options->cli, "the command", "0 to 65535, or 0x0 to 0xFFFF", text);
 		return 0;
 	}
 	packet.command = (uint16_t)command;

@@ -26,6 +26,7 @@ enum option_name {
 struct options {
 	const struct cli *cli;
 	uint64_t given;
+	const char *texts[OPTION_END]; /* as they were typed */
 	const char *verb;
 	char **arguments; /* those after the verb */
 	int count;

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "../unit.h"
+#include "common/arg.h"
 #include "common/progress.h"
 #include "common/report.h"
 #include "common/wait.h"
@@ -82,6 +83,17 @@ START_TEST(output_that_was_lost_is_a_failure)
 		       "tool: cannot write to standard output: No space left on device\n");
 }
 
+START_TEST(the_cause_of_lost_output_is_told_long_after_the_write)
+{
+	const struct cli cli = { .program = "tool", .json = true };
+
+	redirect();
+	ck_assert_ptr_nonnull(freopen("/dev/full", "w", stdout));
+	ck_assert_int_eq(cli_finish(&cli, cli_version(&cli)), 1);
+	assert_printed(STDERR_FILENO,
+		       "tool: cannot write to standard output: No space left on device\n");
+}
+
 START_TEST(progress_stays_out_of_a_log)
 {
 	struct progress progress = { 0 };
@@ -103,13 +115,16 @@ START_TEST(an_interrupt_ends_even_a_later_wait)
 START_TEST(a_time_is_in_seconds_unless_it_says_otherwise)
 {
 	static const char *const wrong[] = { "", "-1", "1,5", "5min", "86401" };
+	const struct cli cli = { .program = "tool" };
 	int64_t time;
 
-	ck_assert(!wait_parse("0.25", &time) && time == 250000);
-	ck_assert(!wait_parse("2s", &time) && time == 2000000);
-	ck_assert(!wait_parse("30 MS", &time) && time == 30000);
+	redirect();
+	ck_assert(!arg_time(&cli, "--timeout", "0.25", TIME_S, false, &time) && time == 250000);
+	ck_assert(!arg_time(&cli, "--timeout", "2s", TIME_S, false, &time) && time == 2000000);
+	ck_assert(!arg_time(&cli, "--timeout", "30 MS", TIME_S, false, &time) && time == 30000);
 	for (size_t i = 0; i < ARRAY_SIZE(wrong); i++)
-		ck_assert_int_eq(wait_parse(wrong[i], &time), -EINVAL);
+		ck_assert_int_eq(arg_time(&cli, "--timeout", wrong[i], TIME_S, false, &time),
+				 CLI_USAGE);
 }
 
 void unit_add_tests(TCase *tests)
@@ -119,6 +134,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests, columns_align_by_characters);
 	tcase_add_test(tests, a_failure_is_escaped_and_also_told_in_json);
 	tcase_add_test(tests, output_that_was_lost_is_a_failure);
+	tcase_add_test(tests, the_cause_of_lost_output_is_told_long_after_the_write);
 	tcase_add_test(tests, progress_stays_out_of_a_log);
 	tcase_add_test(tests, an_interrupt_ends_even_a_later_wait);
 }
