@@ -1,4 +1,4 @@
-sim_sources = files('main.c')
+sim_sources = files('command_line.c', 'main.c')
 
 subdir('module')
 subdir('world')

@@ -140,12 +140,10 @@ static bool starts_with_pid(const struct ldf *ldf, const struct ldf_frame *frame
 	return false;
 }
 
-/* The frame, or the event-triggered one that carries its news, that has the PID. Or NULL. */
-static const struct ldf_frame *find_carrier(const struct ldf *ldf, const struct diag_node *node,
-					    const struct cluster_frame *source, uint8_t pid)
+/* The event-triggered frame with this PID, if it is to carry the source's news. Or NULL. */
+static const struct ldf_frame *find_event(const struct ldf *ldf, const struct diag_node *node,
+					  const struct cluster_frame *source, uint8_t pid)
 {
-	if (pid_of(node, source->described) == pid)
-		return source->described;
 	for (size_t i = 0; source->updated && i < ldf->frame_count; i++)
 		if (is_member(ldf->frames[i], source->described) &&
 		    pid_of(node, ldf->frames[i]) == pid)
@@ -156,23 +154,25 @@ static const struct ldf_frame *find_carrier(const struct ldf *ldf, const struct 
 bool cluster_respond(struct cluster *cluster, const struct diag_node *node, uint8_t id,
 		     struct cluster_response *response)
 {
+	uint8_t pid = lin_protect(id);
+
 	for (size_t i = 0; node->described && i < cluster->ldf->frame_count; i++) {
 		struct cluster_frame *source = &cluster->frames[i];
-		const struct ldf_frame *own = source->described, *carrier;
+		const struct ldf_frame *own = source->described, *event;
 
 		if (own->kind != LDF_FRAME_UNCONDITIONAL || own->publisher != node->described ||
 		    !own->length)
 			continue;
-		carrier = find_carrier(cluster->ldf, node, source, lin_protect(id));
-		if (!carrier)
+		event = find_event(cluster->ldf, node, source, pid);
+		if (!event && pid_of(node, own) != pid)
 			continue;
 		*response = (struct cluster_response){
 			.source = source,
 			.frame = { .id = id, .length = own->length },
-			.checksum = checksum_of(carrier),
+			.checksum = checksum_of(event ? event : own),
 		};
 		memcpy(response->frame.data, source->data, own->length);
-		if (carrier != own || starts_with_pid(cluster->ldf, own))
+		if (event || starts_with_pid(cluster->ldf, own))
 			response->frame.data[0] = pid_of(node, own);
 		return true;
 	}
