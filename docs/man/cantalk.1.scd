@@ -13,14 +13,18 @@ cantalk - read, write and flash CAN-Talk nodes
 *cantalk* speaks CAN-Talk 1.1, NTI's monitor protocol, on the SocketCAN
 interface _IFACE_. It has been tested against a simulated node only.
 
-Numbers are decimal, or hex after *0x*. A length may end in *k* for 1024 bytes.
+Numbers are decimal, or hex as *0x8000* or *8000h*. A verb that changes a node
+refuses a zero-padded number such as *008000*, whose two readings differ. A
+length may end in *k* for 1024 bytes. A _TIME_ is written *2s*, *500ms* or
+*200us*; a number alone is in seconds.
+
 Addresses have 24 bits, and any address and length may be odd. Reads are
 retried. A request that changes a node is never sent twice.
 
 # VERBS
 
 *scan*
-	List the nodes, and whether each heeds broadcasts. It needs no *--node*.
+	List the nodes, and whether each takes broadcasts. It needs no *--node*.
 
 *read* _ADDRESS_ _LENGTH_
 	Print memory as a hex dump.
@@ -40,7 +44,7 @@ retried. A request that changes a node is never sent twice.
 	Start or stop the program, or reset the node.
 
 *broadcast* *on*|*off*
-	Make the node heed or ignore broadcasts.
+	Make the node take or ignore broadcasts.
 
 *simulate*
 	Be the node _N_ until interrupted, with flash at 0x000000, a protected
@@ -53,7 +57,7 @@ retried. A request that changes a node is never sent twice.
 	*--all*.
 
 *--all*
-	Address every node that heeds broadcasts, and report each.
+	Address every node that takes broadcasts, and report each.
 
 *-o*, *--output* _FILE_
 	For *read*: save raw bytes, or print them if _FILE_ is *-*. A failed read
@@ -77,7 +81,9 @@ retried. A request that changes a node is never sent twice.
 	For *flash*: another way to give the address.
 
 *--format* *binary*|*ihex*|*srec*
-	For *flash*: the format, which is otherwise told from the content.
+	For *flash*: the format, which is otherwise told from the content. An
+	archive, ELF, TI-TXT and other text are refused, by *write -i* too, unless
+	the format is given as *binary*.
 
 *--words*
 	Use only the word services.
@@ -86,16 +92,17 @@ retried. A request that changes a node is never sent twice.
 	An even number from 4 to 90. The default is 48.
 
 *-t*, *--timeout* _TIME_
-	The wait for a reply, such as *2*, *2s* or *500ms*. The default is 1 s.
+	The wait for a reply. The default is *1s*.
 
 *--erase-timeout* _TIME_
-	The wait for one sector to be erased. The default is 30 s.
+	The wait for one sector to be erased. The default is *30s*.
 
 *--retries* _N_
 	How often a read is sent again. The default is 2.
 
 *--gap* _TIME_
-	The least time between two frames, for a node that cannot keep up.
+	The least time between two frames, such as *2ms*, for a node that cannot
+	keep up.
 
 *--json*
 	Print one JSON object for each node, and for each failure.

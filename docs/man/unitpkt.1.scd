@@ -14,8 +14,9 @@ unitpkt - build, explain, send and receive addressed unit packets
 # DESCRIPTION
 
 A unit packet has a size, a command, an address of 8 bytes, data and a CRC.
-_COMMAND_ is 0 to 65535, decimal or hex after *0x*. _HEXDATA_ is 0, 4 or 8
-bytes. The tool has not been tried with a device.
+_COMMAND_ is 0 to 65535, decimal or hex as *0x14* or *14h*. *send* refuses a
+zero-padded number such as *0014*, whose two readings differ. _HEXDATA_ is 0, 4
+or 8 bytes. The tool has not been tried with a device.
 
 *encode* prints a packet in hex. *decode* explains binary or hex input, by
 default from standard input. It reports each fault with its offset, and goes on
@@ -45,8 +46,8 @@ until the time-out. *listen* prints packets as they arrive.
 	The line is 8N1, without flow control.
 
 *-t*, *--timeout* _TIME_
-	The whole wait, such as *2*, *2s* or *500ms*. The default is 1 s for
-	*send*, and none for *listen*.
+	The whole wait, such as *2s* or *500ms*; a number alone is in seconds. The
+	default is *1s* for *send*, and none for *listen*.
 
 *-c*, *--count* _N_
 	Stop after this many good packets.

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/cli.h"
 #include "textfile/archive.h"
 #include "textfile/textfile.h"
 
@@ -116,12 +115,13 @@ static int read_line(struct reader *reader, char *line)
 }
 
 /* A semicolon starts a comment, so bytes that it separates would vanish without a word. */
-static bool has_semicolon_between_bytes(const char *line)
+static const char *find_semicolon_before_bytes(const char *line)
 {
 	const char *mark = line + strcspn(line, "#;/|");
+	bool found = *mark == ';' && strpbrk(mark, HEX_DIGITS) &&
+		     !mark[strspn(mark, HEX_DIGITS BLANKS ";xX")];
 
-	return *mark == ';' && mark > line && text_hex_digit(mark[-1]) >= 0 && mark[1] &&
-	       strpbrk(mark, HEX_DIGITS) && !mark[strspn(mark, HEX_DIGITS BLANKS ";xX")];
+	return found && strcspn(line, HEX_DIGITS) < (size_t)(mark - line) ? mark : NULL;
 }
 
 static int read_hex(struct capture *capture, struct textfile *text, const char *name,
@@ -136,9 +136,14 @@ static int read_hex(struct capture *capture, struct textfile *text, const char *
 	capture->bytes = cli_need(malloc(reader.room));
 	while (rest && !error) {
 		char *line = strsep(&rest, "\n");
+		const char *mark = reader.has_offsets || reader.in_comment ?
+					   NULL :
+					   find_semicolon_before_bytes(line);
 
 		number++;
-		if (!reader.has_offsets && !reader.in_comment && has_semicolon_between_bytes(line))
+		if (mark && !capture->hiding_line)
+			capture->hiding_line = number;
+		if (mark && text_hex_digit(mark[-1]) >= 0)
 			error = why_set(why, -EINVAL, "separate bytes with spaces, not with ';'");
 		else
 			error = read_line(&reader, line);
@@ -171,7 +176,7 @@ int capture_parse(struct capture *capture, const void *data, size_t size, const 
 	if (format == CAPTURE_AUTO && (error == -EILSEQ || (!error && !looks_like_text(text.data))))
 		format = CAPTURE_BINARY;
 	if (format == CAPTURE_BINARY) {
-		*capture = (struct capture){ duplicate(data, size), size, CAPTURE_BINARY };
+		*capture = (struct capture){ duplicate(data, size), size, CAPTURE_BINARY, 0 };
 		error = 0;
 	} else if (!error) {
 		error = read_hex(capture, &text, name, why);
@@ -191,6 +196,15 @@ int capture_read(struct capture *capture, const char *path, enum capture_format 
 		error = capture_parse(capture, file.data, file.size, path, format, why);
 	textfile_free(&file);
 	return error;
+}
+
+void capture_warn(const struct cli *cli, size_t hiding_line)
+{
+	if (hiding_line)
+		cli_warn(
+			cli,
+			"line %zu: ';' starts a comment, so the hex after it is left out (separate bytes with spaces)",
+			hiding_line);
 }
 
 void capture_free(struct capture *capture)

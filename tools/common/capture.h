@@ -11,7 +11,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "pcanlin/text.h"
+#include "common/cli.h"
 
 #define CAPTURE_MAX_FILE (64 << 20)
 
@@ -25,6 +25,7 @@ struct capture {
 	uint8_t *bytes; /* capture_free() releases them */
 	size_t count;
 	enum capture_format format; /* what it turned out to be */
+	size_t hiding_line;	    /* the first one like "02 01 ; 81", or 0 */
 };
 
 /* "-" is standard input. */
@@ -34,5 +35,8 @@ int capture_read(struct capture *capture, const char *path, enum capture_format 
 /* The same for data in memory, such as an argument. The name is for messages. */
 int capture_parse(struct capture *capture, const void *data, size_t size, const char *name,
 		  enum capture_format format, struct why *why);
+
+/* Warns of that line, if there is one. */
+void capture_warn(const struct cli *cli, size_t hiding_line);
 
 void capture_free(struct capture *capture);

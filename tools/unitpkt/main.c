@@ -107,6 +107,7 @@ static int verb_decode(const struct options *options)
 		error = capture_read(&capture, path, binary ? CAPTURE_BINARY : format, &why);
 	if (error)
 		return cli_fail(options->cli, "input", "%s", why.text);
+	capture_warn(options->cli, capture.hiding_line);
 	printer_feed(&printer, capture.bytes, capture.count, true);
 	if (capture.format == CAPTURE_BINARY && !binary && !printer.packets)
 		cli_note(options->cli, "the input is not plain text, and was read as binary "

@@ -1,6 +1,7 @@
 """unitpkt as its users run it: on arguments, files and a pty."""
 
 import binascii
+import gzip
 import json
 import os
 import random
@@ -195,3 +196,17 @@ def test_listen_notices_a_hang_up(unit):
         unit.hang_up()
         assert tool.wait(DEADLINE) == 1
         assert "hung up" in tool.stderr.read()
+
+
+def test_a_padded_command_is_not_sent_and_is_encoded_with_a_warning():
+    _, refusal = unitpkt("send", "absent", "-b", "19,2k", "--to", "A", "0014", status=2)
+    assert "write 0x0014 for hex, or 14 for decimal" in refusal
+    out, warning = unitpkt("encode", "--to", "A", "0014")
+    assert bytes.fromhex(out) == packet(14, b"A") and "looks like hex" in warning
+    assert unitpkt("encode", "--to", "A", "14h") == (packet(20, b"A").hex(" ").upper() + "\n", "")
+
+
+def test_decode_names_an_archive_and_bytes_behind_a_semicolon():
+    assert "a gzip archive" in unitpkt("decode", stdin=gzip.compress(EXAMPLE), status=1)[1]
+    out, warning = unitpkt("decode", stdin=f"{EXAMPLE.hex()} ; {EXAMPLE.hex()}".encode())
+    assert out == EXAMPLE_LINE and "line 1: ';' starts a comment" in warning

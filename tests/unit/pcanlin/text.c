@@ -88,8 +88,8 @@ static const struct {
 };
 
 static const char *const spellings[] = {
-	"02 01 8A", "0x02,0x1, 0X8a", "02:01:8a",   "02.01.8A",
-	"02-01-8A", "02018A",	      " 2\t1\n8A ", "0x02018A",
+	"02 01 8A", "0x02,0x1, 0X8a", "02:01:8a", "02.01.8A",	"02-01-8A",
+	"02018A",   " 2\t1\n8A ",     "0x02018A", "02h 1h 8AH",
 };
 
 static const struct {

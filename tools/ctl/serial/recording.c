@@ -47,7 +47,8 @@ static bool is_marked(char *text)
 	return take_mark(&text) != UNMARKED && !strchr(text, PCANLIN_STX);
 }
 
-static int add_line(struct recording *recording, char *line, int *direction, struct why *why)
+static int add_line(struct recording *recording, char *line, size_t number, int *direction,
+		    struct why *why)
 {
 	int mark = take_mark(&line);
 	struct capture capture;
@@ -64,6 +65,8 @@ static int add_line(struct recording *recording, char *line, int *direction, str
 	memcpy(recording->bytes + recording->count, capture.bytes, capture.count);
 	memset(recording->directions + recording->count, *direction, capture.count);
 	recording->count += capture.count;
+	if (capture.hiding_line && !recording->hiding_line)
+		recording->hiding_line = number;
 	capture_free(&capture);
 	return 0;
 }
@@ -79,7 +82,7 @@ static int parse_marked(struct recording *recording, struct textfile *text, cons
 	recording->directions = cli_need(malloc(text->size + 1));
 	for (size_t number = 1; rest; number++) {
 		struct why cause;
-		int error = add_line(recording, strsep(&rest, "\n"), &direction, &cause);
+		int error = add_line(recording, strsep(&rest, "\n"), number, &direction, &cause);
 
 		if (error) {
 			recording_free(recording);
@@ -100,6 +103,7 @@ static int parse_plain(struct recording *recording, const char *data, size_t siz
 	if (error)
 		return error;
 	recording->count = capture.count;
+	recording->hiding_line = capture.hiding_line;
 	recording->bytes = capture.bytes;
 	recording->directions = cli_need(calloc(capture.count + 1, 1));
 	return 0;

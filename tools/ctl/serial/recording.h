@@ -14,6 +14,7 @@ struct recording {
 	uint8_t *bytes;
 	uint8_t *directions; /* an enum pcanlin_direction for each byte */
 	bool marked;	     /* if not, the directions are still to be filled in */
+	size_t hiding_line;  /* as in a capture */
 };
 
 /* Fails with a negative errno and "NAME:LINE: what", and then leaves nothing to free. */

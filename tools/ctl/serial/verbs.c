@@ -82,6 +82,7 @@ static int run_decode(struct call *call)
 		return cli_usage(&call->cli, "--direction must be to-module or to-host");
 	if (read_recording(call, format, &recording, &why))
 		return cli_fail(&call->cli, "file", "%s", why.text);
+	capture_warn(&call->cli, recording.hiding_line);
 
 	if (direction && !recording.marked)
 		memset(recording.directions, to_host ? PCANLIN_TO_HOST : PCANLIN_TO_MODULE,
