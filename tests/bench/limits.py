@@ -1,4 +1,4 @@
-"""What the serial line allows, and how a run is compared with that. See docs/performance.md."""
+"""What the serial line allows, and how a run is compared with that. See docs/dev/benchmark.md."""
 
 BYTES_PER_SECOND = 57600 / 10
 
