@@ -54,8 +54,9 @@ static int run_step(struct control *control, const struct step *step)
 		error = control_run(control, command, &why);
 		free(command);
 	}
-	if (error)
-		complain("%s '%.60s': %s", shorthand->name, step->argument, why.text);
+	if (*why.text)
+		complain("%s '%.60s': %s%s", shorthand->name, step->argument,
+			 error ? "" : "warning: ", why.text);
 	return error;
 }
 

@@ -98,6 +98,16 @@ def test_a_scripts_mistakes_are_told_with_their_lines_and_fail_it(short_tmp):
             "standard input, line 4", "standard input, line 5"]
 
 
+def test_times_take_units_and_a_number_that_looks_like_hex_gets_a_warning(sim):
+    assert sim.command("set ram lin.timeout.8 0.02s") == sim.command("set ram lin.retries 07") == {}
+    for command in ("node 010", "set ram lin.frame.010.length 1", "set ram lin.schedule 010:1s"):
+        assert "write 0x010 for hex" in sim.command(command)["warning"]
+    registers = sim.registers()
+    assert (registers["lin.schedule"], registers["lin.timeout.8"]) == ("0x0A:1000", 20)
+    done = run("-e", "node 010", "-e", "quit")
+    assert done.returncode == 0 and "warning: 010 looks like hex" in done.stderr
+
+
 def test_an_endless_input_ends_it_at_the_limit():
     with open("/dev/zero") as zeros, running("cat", "/dev/zero", stdout=subprocess.PIPE) as cat:
         for stdin in (zeros, cat.stdout):

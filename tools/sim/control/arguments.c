@@ -41,6 +41,7 @@ static int parse_number(const struct argument *argument, const char *text, struc
 
 	if (!error && value >= argument->min) {
 		*argument->value = value;
+		text_check_padding(text, strlen(text), why);
 		return 0;
 	}
 	why_set(why, 0, "%s must be %" PRIu64 " to %" PRIu64 ", in decimal or with 0x",
@@ -51,14 +52,15 @@ static int parse_number(const struct argument *argument, const char *text, struc
 
 static int parse_word(const struct argument *argument, const char *text, struct why *why)
 {
-	why_set(why, -EINVAL, "%s must be one of:", argument->name);
 	for (size_t i = 0; argument->words[i]; i++) {
 		if (!strcasecmp(text, argument->words[i])) {
 			*argument->value = i;
 			return 0;
 		}
-		text_append(why->text, sizeof(why->text), " %s", argument->words[i]);
 	}
+	why_set(why, -EINVAL, "%s must be one of:", argument->name);
+	for (size_t i = 0; argument->words[i]; i++)
+		text_append(why->text, sizeof(why->text), " %s", argument->words[i]);
 	return -EINVAL;
 }
 

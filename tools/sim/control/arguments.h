@@ -1,4 +1,8 @@
-/* Reads the words of a verb's line. Everything fails with -EINVAL or -ERANGE, and a message. */
+/*
+ * Reads the words of a verb's line.
+ *
+ * Everything fails with -EINVAL or -ERANGE, and a message. A success may leave a warning there.
+ */
 #pragma once
 
 #include "pcanlin/text.h"

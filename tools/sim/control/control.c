@@ -42,15 +42,17 @@ static void conclude(struct client *client, int error, const struct why *why)
 {
 	char text[4 * sizeof(why->text)];
 
-	if (!error) {
-		evbuffer_add_printf(client->out, "OK\n");
-		return;
-	}
 	text_escape(text, sizeof(text), why->text, strlen(why->text));
-	evbuffer_add_printf(client->out, "ERR %s %s\n", verbs_error_code(error), text);
-	if (client->is_script) {
-		client->mistakes++;
-		fprintf(stderr, "pcanlin-sim: standard input, line %zu: %s\n", client->line, text);
+	if (error)
+		evbuffer_add_printf(client->out, "ERR %s %s\n", verbs_error_code(error), text);
+	else if (*text)
+		evbuffer_add_printf(client->out, "warning=%s\nOK\n", text);
+	else
+		evbuffer_add_printf(client->out, "OK\n");
+	if (client->is_script && *text) {
+		client->mistakes += !!error;
+		fprintf(stderr, "pcanlin-sim: standard input, line %zu: %s%s\n", client->line,
+			error ? "" : "warning: ", text);
 	}
 }
 

@@ -69,6 +69,7 @@ int verbs_run(struct request *request)
 	verb = find(text_next_word(&request->rest), request->why);
 	if (!verb)
 		return -ENOENT;
+	request->why->text[0] = '\0';
 	clock_advance(&request->bench->clock);
 	error = verb->run(request);
 	if (error == -EINVAL)

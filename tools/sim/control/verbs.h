@@ -23,7 +23,10 @@ struct verb {
 extern const struct verb module_verbs[], option_verbs[], report_verbs[], bus_verbs[], slave_verbs[],
 	node_verbs[], fault_verbs[];
 
-/* Runs the line in request->rest, and cuts it up. Fails with a negative errno and a message. */
+/*
+ * Runs the line in request->rest, and cuts it up. Fails with a negative errno and a message. After
+ * a success, the message is a warning or empty.
+ */
 int verbs_run(struct request *request);
 
 /* The stable word for a verb's error. */

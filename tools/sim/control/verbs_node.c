@@ -16,6 +16,7 @@ static int take_name(struct request *request, struct node_name *name)
 {
 	const struct ldf *ldf = request->bench->module.lin.slaves.cluster.ldf;
 	struct why *why = request->why;
+	char slaves[sizeof(why->text)] = "";
 	const char *word;
 
 	*name = (struct node_name){ 0 };
@@ -23,18 +24,20 @@ static int take_name(struct request *request, struct node_name *name)
 		return argument_take(&request->rest, NUMBER("the NAD", &name->nad, 1, DIAG_NAD_MAX),
 				     why);
 	word = text_next_word(&request->rest);
-	why_set(why, -ENOENT, "the LDF has no slave '%.64s'; it has:", word);
 	for (size_t i = 0; i < ldf->node_count; i++) {
 		const struct ldf_node *node = ldf->nodes[i];
 
 		if (node == ldf->master)
 			continue;
-		text_append(why->text, sizeof(why->text), " %s", node->name);
+		text_append(slaves, sizeof(slaves), " %s", node->name);
 		if (!strcmp(word, node->name) ||
 		    (!name->described && !strcasecmp(word, node->name)))
 			name->described = node;
 	}
-	return name->described ? 0 : -ENOENT;
+	if (!name->described)
+		return why_set(why, -ENOENT, "the LDF has no slave '%.64s'; it has:%s", word,
+			       slaves);
+	return 0;
 }
 
 static struct diag_node *find_node(struct request *request, const struct node_name *name)

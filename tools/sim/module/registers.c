@@ -150,6 +150,18 @@ static int parse_value(const char *key, const char *text, uint32_t max, uint32_t
 	if (error)
 		return why_set(why, error, "%s must be 0 to %u", key, max);
 	*value = number + on;
+	text_check_padding(text, strlen(text), why);
+	return 0;
+}
+
+static int parse_timeout(const char *key, const char *text, uint32_t *value, struct why *why)
+{
+	uint64_t milliseconds = 0;
+	int error = text_to_time(text, TIME_MS, TIME_MS, UINT16_MAX, &milliseconds);
+
+	if (error)
+		return why_set(why, error, "%s must be 0 to 65535ms, in whole milliseconds", key);
+	*value = milliseconds;
 	return 0;
 }
 
@@ -157,7 +169,9 @@ static int set_scalar(struct registers *registers, enum register_id id, const ch
 		      struct why *why)
 {
 	uint32_t value = 0;
-	int error = parse_value(scalars[id].name, text, scalars[id].max, &value, why);
+	bool is_time = id >= LIN_TIMEOUT_8 && id <= LIN_TIMEOUT_2;
+	int error = is_time ? parse_timeout(scalars[id].name, text, &value, why) :
+			      parse_value(scalars[id].name, text, scalars[id].max, &value, why);
 
 	if (scalars[id].allowed && (error || !register_allows(id, value)))
 		return why_set(why, error ? error : -ERANGE, "%s must be %s", scalars[id].name,
@@ -181,10 +195,12 @@ static int set_schedule(struct registers *registers, char *text, struct why *why
 		uint64_t id, milliseconds;
 
 		if (slots == SCHEDULE_MAX || !time || text_to_number(name, LIN_ID_MAX, &id) ||
-		    text_to_number(time, UINT16_MAX, &milliseconds) || !milliseconds)
+		    text_to_time(time, TIME_MS, TIME_MS, UINT16_MAX, &milliseconds) ||
+		    !milliseconds)
 			return why_set(
 				why, -EINVAL,
-				"lin.schedule must be up to 50 of ID:MILLISECONDS, like 0x10:50");
+				"lin.schedule must be up to 50 of ID:MILLISECONDS, like 0x10:50ms");
+		text_check_padding(name, strlen(name), why);
 		schedule[slots++] = (struct slot){ id, milliseconds };
 	}
 	memcpy(registers->schedule, schedule, sizeof(schedule));
@@ -216,6 +232,7 @@ static int set_frame_register(struct registers *registers, const char *key, cons
 	snprintf(words, sizeof(words), "%s", key + strlen(FRAME_PREFIX));
 	if (text_to_number(strsep(&field, "."), LIN_ID_MAX, &id) || !field)
 		return -ENOENT;
+	text_check_padding(words, strlen(words), why);
 	if (!strcasecmp(field, "data"))
 		return set_data(registers, id, text, why);
 	for (size_t i = 0; i < FRAME_REGISTERS; i++) {

@@ -70,5 +70,5 @@ void registers_set_length(struct registers *registers, uint8_t id, uint8_t lengt
 /* Adds a key=value line for each register whose name has the prefix, and returns their number. */
 size_t registers_print(const struct registers *registers, const char *prefix, struct evbuffer *out);
 
-/* Fails with -ENOENT, -EINVAL or -ERANGE, and then changes nothing. Cuts up value. */
+/* Fails with -ENOENT, -EINVAL or -ERANGE, and then changes nothing. Cuts up value, and may warn. */
 int registers_set(struct registers *registers, const char *key, char *value, struct why *why);
