@@ -94,6 +94,15 @@ static bool continues(const struct list *list, const struct lines *lines)
 	       isdigit((uint8_t)*lines->text);
 }
 
+/* Stored files may have a comment such as "; 1h" or "; 2:1s", and must still open. */
+static bool is_plainly_spelled(const char *word)
+{
+	const char *unit = word + strcspn(word, ":");
+
+	unit += strspn(unit, ":0123456789");
+	return !strpbrk(word, "hH") && (!*unit || !strcasecmp(unit, "ms"));
+}
+
 /* In "0x10:50;0x21:300" the semicolon is meant as a separator, and a comment would lose a slot. */
 static bool hides_items(struct key key, const char *text, const char *comment)
 {
@@ -106,7 +115,7 @@ static bool hides_items(struct key key, const char *text, const char *comment)
 	comment += 1 + strspn(comment + 1, INI_SPACES);
 	text_append(word, sizeof(word), "%.*s", (int)strcspn(comment, INI_SPACES ",;#\"'"),
 		    comment);
-	return *word && !value_parse(&scratch, key, word, &why);
+	return *word && is_plainly_spelled(word) && !value_parse(&scratch, key, word, &why);
 }
 
 /*

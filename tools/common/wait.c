@@ -38,17 +38,22 @@ void wait_resume(void)
 	interrupted = 0;
 }
 
+/* Whoever sends SIGTERM, such as timeout(1), wants the end now. */
 static void put_off(int number)
 {
-	static const char note[] =
-		": interrupted; waiting for the result (Ctrl-C again leaves at once, but pcanlind completes a change that it was given)\n";
 	const char *name = program_invocation_short_name;
+	const char *note =
+		number == SIGINT ?
+			": interrupted; waiting for the result (Ctrl-C again leaves at once, but pcanlind completes a change that it was given)\n" :
+			": terminated, but pcanlind completes a change that it was given\n";
 	int saved = errno;
 
 	deferred = number;
 	if (write(STDERR_FILENO, name, strlen(name)) < 0 ||
 	    write(STDERR_FILENO, note, strlen(note)) < 0)
 		errno = saved;
+	if (number == SIGTERM)
+		raise(number);
 }
 
 void wait_defer_interrupt(void)

@@ -19,9 +19,9 @@ bool wait_interrupted(void);
 void wait_resume(void);
 
 /*
- * For a change that the daemon would complete anyway. From now on the first SIGINT or SIGTERM only
- * prints a note, and waits go on, so that the user gets the result. cli_finish() then lets the
- * signal end the program. It does nothing after wait_catch_interrupt().
+ * For a change that the daemon would complete anyway. From now on the first SIGINT only prints a
+ * note, and waits go on, so that the user gets the result. cli_finish() then lets the signal end
+ * the program. SIGTERM ends it at once, with a note. It does nothing after wait_catch_interrupt().
  */
 void wait_defer_interrupt(void);
 

@@ -76,6 +76,10 @@ static int conclude(const struct options *options, const struct printer *printer
 	int status = printer_finish(printer);
 	char holder[PORT_HOLDER_SIZE];
 
+	/* Only send takes Ctrl-C for a failure. */
+	if (error == -EINTR)
+		return cli_fail(options->cli, "interrupted",
+				"interrupted after the packet was sent");
 	if (error && error != -ETIMEDOUT)
 		return fail_line(options, error);
 	if (error && !printer->packets && port_find_holder(path, holder, sizeof(holder)))

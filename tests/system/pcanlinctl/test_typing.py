@@ -9,7 +9,7 @@ import threading
 
 import pytest
 
-from support import DEADLINE, program
+from support import DEADLINE, program, wait_for
 from support.ctl import Ctl, ScriptedDaemon
 
 pytest_plugins = ["support.rig"]
@@ -151,6 +151,15 @@ def test_ctrl_c_during_a_load_says_whether_it_was_applied(daemon, tmp_path):
 def test_ctrl_c_does_not_hide_any_other_change(daemon, arguments):
     verb, *rest = arguments.split()
     assert "was carried out" in interrupt(daemon, verb, verb, *rest)[1]
+
+
+def test_sigterm_does_not_wait_but_says_that_the_change_goes_on(daemon):
+    daemon.replies["reset"] = b""
+    with daemon.ctl.start("reset") as process:
+        wait_for(lambda: daemon.requests, "the request")
+        process.terminate()
+        assert process.wait(DEADLINE) == -signal.SIGTERM
+        assert b"pcanlind completes a change" in process.stderr.read()
 
 
 def test_set_and_a_dry_run_warn_as_load_does(rig):

@@ -6,6 +6,7 @@ import json
 import os
 import random
 import select
+import signal
 import subprocess
 import termios
 import tty
@@ -210,3 +211,10 @@ def test_decode_names_an_archive_and_bytes_behind_a_semicolon():
     assert "a gzip archive" in unitpkt("decode", stdin=gzip.compress(EXAMPLE), status=1)[1]
     out, warning = unitpkt("decode", stdin=f"{EXAMPLE.hex()} ; {EXAMPLE.hex()}".encode())
     assert out == EXAMPLE_LINE and "line 1: ';' starts a comment" in warning
+
+
+def test_ctrl_c_in_the_wait_for_a_reply_says_that_the_packet_was_sent(unit):
+    with unit.run("send", "--to", "A", "1", "--timeout", "30s") as process:
+        assert unit.read(16) == packet(1, b"A")
+        process.send_signal(signal.SIGINT)
+        assert "after the packet was sent" in process.communicate(timeout=DEADLINE)[1]
