@@ -5,6 +5,8 @@ lin = declare_dependency(
     'lookup.c',
     'remarks.c',
     'role.c',
+    'scheduler.c',
+    'scheduler_ledger.c',
     'service.c',
     'table.c',
     'timing.c',
