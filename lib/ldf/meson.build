@@ -17,8 +17,8 @@ ldf = declare_dependency(
     'value.c',
     'value_parse.c',
     include_directories: lib_include,
-    dependencies: libm,
+    dependencies: [libm, pcanlin],
   ),
   include_directories: lib_include,
-  dependencies: libm,
+  dependencies: [libm, pcanlin],
 )

@@ -9,6 +9,7 @@
 #include "ldf/range.h"
 #include "ldf/text.h"
 #include "ldf/value.h"
+#include "pcanlin/text.h"
 
 #define RAW_PREFIX	"raw:"
 #define BYTE_SEPARATORS " ,:.-"
@@ -48,8 +49,8 @@ static int parse_raw(const struct ldf_signal *signal, const char *text, uint64_t
 	struct ldf_number number;
 	size_t length = ldf_text_number(text, strlen(text), &number);
 
-	if (!length || text[length])
-		return -EINVAL;
+	if (!length || text[length]) /* 1Fh is left, which an LDF itself cannot have */
+		return text_to_number(text, ldf_signal_max(signal), raw);
 	if (!ldf_number_within(&number, ldf_signal_max(signal)))
 		return -ERANGE;
 	*raw = number.magnitude;
@@ -121,34 +122,11 @@ static int parse_list(const char *text, uint8_t bytes[LDF_MAX_LENGTH])
 	return text[1] ? -EINVAL : count;
 }
 
-/* "01 02", "0x1,0x2", "01:02" or "0102". Returns the number of bytes, or -EINVAL. */
-static int parse_hex(const char *text, uint8_t bytes[LDF_MAX_LENGTH])
-{
-	int count = 0;
-
-	while (*(text += strspn(text, BYTE_SEPARATORS))) {
-		size_t digits, step;
-
-		text += has_hex_prefix(text) ? 2 : 0;
-		digits = strspn(text, "0123456789abcdefABCDEF");
-		step = digits == 1 ? 1 : 2;
-		if (!digits || digits % step)
-			return -EINVAL;
-		for (; digits; digits -= step, text += step) {
-			const char pair[] = { text[0], step == 2 ? text[1] : '\0', '\0' };
-
-			if (count == LDF_MAX_LENGTH)
-				return -EINVAL;
-			bytes[count++] = (uint8_t)strtoul(pair, NULL, 16);
-		}
-	}
-	return count;
-}
-
 static int parse_array(const struct ldf_signal *signal, const char *text, uint64_t *raw)
 {
 	uint8_t bytes[LDF_MAX_LENGTH] = { 0 };
-	int count = *text == '{' ? parse_list(text, bytes) : parse_hex(text, bytes);
+	int count =
+		*text == '{' ? parse_list(text, bytes) : text_to_bytes(text, bytes, sizeof(bytes));
 
 	if (count < 0 || count != (int)signal->size / 8)
 		return -EINVAL;

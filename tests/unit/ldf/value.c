@@ -152,6 +152,7 @@ static const struct reading typed[] = {
 	{ "Mode", 2, "ON" },
 	{ "Mode", 3, "3" },
 	{ "Plain", 10, "010" },
+	{ "Plain", 0x1F, "1Fh" },
 	{ "Bytes", 0x030201, "1 2 3" },
 	{ "Bytes", 0x030201, "0x010203" },
 	{ "Bytes", 0x0B0A01, "01:0a:0B" },

@@ -18,7 +18,11 @@ struct setup {
 	size_t size;
 	struct ldf *ldf;
 	struct role role;
-	bool handed_over; /* the daemon has the text */
+	enum {
+		SETUP_UNKNOWN,	 /* the daemon knows nothing of LDFs */
+		SETUP_TOO_LARGE, /* it takes the settings, and forgets the file that it had */
+		SETUP_TAKEN,
+	} text_state;
 };
 
 int setup_refuse_options(const struct call *call, const char *path)
@@ -147,12 +151,15 @@ static int hand_over(struct setup *setup, struct call *call)
 				MIN(TEXT_PER_REQUEST, setup->size - at), "");
 		error = client_request(&call->client, NULL, "lin text %s", hex);
 	}
-	setup->handed_over = !error;
+	if (!error)
+		setup->text_state = SETUP_TAKEN;
 	if (error != -EREMOTEIO)
 		return error;
-	if (master_failed_with(call, "limit"))
+	if (master_failed_with(call, "limit")) {
+		setup->text_state = SETUP_TOO_LARGE;
 		cli_warn(&call->cli, "the daemon will not remember %s: %s", setup->path,
 			 call->client.why.text);
+	}
 	return 0;
 }
 
@@ -163,7 +170,7 @@ static int daemon_may_schedule(const struct setup *setup, struct call *call)
 	const char *scheduler;
 	int result;
 
-	if (!setup->handed_over)
+	if (setup->text_state != SETUP_TAKEN)
 		return 0;
 	result = client_request(&call->client, &reply, "get bridge.scheduler");
 	scheduler = reply_find(&reply, "bridge.scheduler");
@@ -216,8 +223,10 @@ int setup_commit(const struct setup *setup, struct call *call, struct reply *rep
 	const struct role *role = &setup->role;
 	char request[2 * PCANLIN_LINE_MAX] = "lin load";
 
-	if (!setup->handed_over)
+	if (setup->text_state == SETUP_UNKNOWN)
 		return client_request(&call->client, reply, "commit");
+	if (setup->text_state == SETUP_TOO_LARGE)
+		return client_request(&call->client, reply, "%s", request);
 	add_path(request, sizeof(request), setup->path);
 	for (size_t i = 0; i < role->node_count; i++)
 		text_append(request, sizeof(request), "%s%s",

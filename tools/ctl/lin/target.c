@@ -39,16 +39,9 @@ static bool read_nad(const char *text, uint8_t *nad)
 
 static int check_nad(const struct cli *cli, const char *text, uint8_t nad, bool may_change)
 {
-	struct why why;
-
 	if (nad == NAD_SLEEP)
 		return cli_usage(cli, "NAD 0 is the command to sleep (use lin sleep)");
-	if (!text_check_padding(text, strlen(text), &why))
-		return CLI_OK;
-	if (may_change)
-		return cli_usage(cli, "the NAD %s", why.text);
-	cli_warn(cli, "the NAD %s", why.text);
-	return CLI_OK;
+	return arg_check_padding(cli, "the NAD", text, may_change);
 }
 
 static int take_node(struct target *target, const struct cli *cli)
