@@ -40,7 +40,7 @@ static void on_module_changed(struct module *module)
 	warning_log_update(&daemon->warning_log, &warnings);
 	if (module_is_up(module))
 		why_set(&status, 0, "link up: %s at %u baud",
-			module->wanted.text[KEY_BRIDGE_DEVICE], module->link.tty.baud);
+			module_wanted(module)->text[KEY_BRIDGE_DEVICE], module->link.tty.baud);
 	else
 		why_set(&status, 0, "link down: %s", module->reason.text);
 	for (size_t i = 0; i < warnings.count; i++)

@@ -1,11 +1,11 @@
-daemon_sources = files('bridge.c', 'config.c', 'log.c', 'notify.c', 'timer.c')
+daemon_sources = files('bridge.c', 'config.c', 'log.c', 'notes.c', 'notify.c', 'timer.c', 'warnings.c')
 
 subdir('link')
 subdir('module')
 subdir('bus')
 subdir('control')
 
-daemon_needs = [libevent, libmnl, libsystemd, pcanlin, port, profile, textfile]
+daemon_needs = [libevent, libmnl, libsystemd, ldf, lin, pcanlin, port, profile, textfile]
 
 # Everything but main(), which the unit tests and the fuzz targets use too
 daemon = declare_dependency(

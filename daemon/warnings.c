@@ -65,9 +65,9 @@ static void check_bus(const struct bus *bus, const char *key, const struct setti
 
 static void check_module(const struct module *module, struct notes *warnings)
 {
-	uint32_t wanted = settings_get(&module->wanted, KEY(BRIDGE_BAUD));
+	uint32_t wanted = settings_get(module_wanted(module), KEY(BRIDGE_BAUD));
 
-	if (module_is_up(module) && module->search.failed_raises >= FAILED_RAISES_MAX && wanted &&
+	if (module_is_up(module) && module_baud_failed(module) && wanted &&
 	    wanted != module->link.tty.baud)
 		notes_add(
 			warnings, "bridge.baud",
@@ -77,8 +77,8 @@ static void check_module(const struct module *module, struct notes *warnings)
 		notes_add(
 			warnings, "line.load.to-host",
 			"the serial line from the module is nearly full, so the module is probably discarding frames (narrow can.filter-mask and can.filter-code)");
-	if (module_is_up(module) && *module->refusal.text)
-		notes_add(warnings, "refused", "%s", module->refusal.text);
+	if (module_is_up(module) && *module_refusal(module))
+		notes_add(warnings, "refused", "%s", module_refusal(module));
 }
 
 static bool is_named(const struct settings *settings, const char *name)

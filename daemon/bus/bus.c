@@ -121,7 +121,7 @@ static enum fate admit(struct bus *bus, const struct queued *entry, struct why *
 
 void bus_offer(struct bus *bus, const struct can_frame *frame, struct waiter *waiter)
 {
-	size_t limit = settings_get(&bus->module->wanted, KEY(BRIDGE_QUEUE));
+	size_t limit = settings_get(module_wanted(bus->module), KEY(BRIDGE_QUEUE));
 	struct queued entry = { *frame, waiter };
 	struct why why;
 	enum fate fate;
@@ -246,7 +246,7 @@ static void on_lost(struct iface *iface)
 int bus_open(struct bus *bus, struct module *module, const char *daemon_name, struct why *why)
 {
 	bool is_can = !strcmp(bus->kind, "can");
-	const char *name = module->config.text[is_can ? KEY_BRIDGE_CAN : KEY_BRIDGE_LIN];
+	const char *name = module_wanted(module)->text[is_can ? KEY_BRIDGE_CAN : KEY_BRIDGE_LIN];
 	struct event_base *base = module->link.tty.base;
 	int error;
 

@@ -7,6 +7,4 @@ daemon_sources += files(
   'queue.c',
 )
 
-daemon_sources += files('../notes.c', '../warnings.c')
-
 subdir('lin')

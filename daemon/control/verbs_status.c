@@ -66,20 +66,20 @@ void verb_status(struct client *client, char *rest)
 	if (!up)
 		client_value(client, "reason", "%s", module->reason.text);
 	client_value(client, "version", "%s", PCANLIN_VERSION);
-	client_value(client, "device", "%s", module->wanted.text[KEY_BRIDGE_DEVICE]);
+	client_value(client, "device", "%s", module_wanted(module)->text[KEY_BRIDGE_DEVICE]);
 	if (up) {
 		client_value(client, "baud", "%u", module->link.tty.baud);
-		client_value(client, "hardware", "%s", module->hardware);
-		client_value(client, "firmware", "%s", module->firmware);
+		client_value(client, "hardware", "%s", module_hardware(module));
+		client_value(client, "firmware", "%s", module_firmware(module));
 	}
-	client_value(client, "can.interface", "%s", module->wanted.text[KEY_BRIDGE_CAN]);
+	client_value(client, "can.interface", "%s", module_wanted(module)->text[KEY_BRIDGE_CAN]);
 	if (up)
 		client_value(client, "can.bitrate", "%u",
 			     bitrate_from_btr(module_get(module, KEY(CAN_BITRATE))));
 	client_value(client, "can.state", "%s", can_state_name(&bridge->can));
 	client_value(client, "can.queue", "%zu", can->queue.count);
 	reply_bus(client, can);
-	client_value(client, "lin.interface", "%s", module->wanted.text[KEY_BRIDGE_LIN]);
+	client_value(client, "lin.interface", "%s", module_wanted(module)->text[KEY_BRIDGE_LIN]);
 	if (up)
 		client_value(client, "lin.bitrate", "%u", module_get(module, KEY(LIN_BITRATE)));
 	client_value(client, "lin.queue", "%zu", lin->queue.count);
