@@ -7,7 +7,7 @@
 
 struct note {
 	const char *key;   /* a literal; for a warning, the setting or the counter to look at */
-	const char *cause; /* of a warning: another setting whose change can bring it about */
+	const char *cause; /* of a warning: other keys that can bring it about, or their prefix */
 	bool is_logged;	   /* of a warning: the log has been told in other words */
 	char text[sizeof(struct why)];
 };

@@ -3,6 +3,8 @@
 #include <assert.h>
 #include <string.h>
 
+#include "lin/timing.h"
+
 /* The return line's load, in percent, from which the module is probably losing frames */
 #define LOAD_HIGH 90
 
@@ -25,7 +27,8 @@ static void check_can(const struct can *can, const struct settings *settings,
 	if (is_narrow(settings, KEY(CAN_FILTER_MASK), PCANLIN_CAN_EXTENDED_ID_MAX))
 		notes_add(
 			warnings, "can.filter-mask",
-			"can.filter-mask and can.filter-code hide some CAN IDs (set can.filter-mask 0xFFFFFFFF to see all)");
+			"can.filter-mask and can.filter-code hide some CAN IDs (set can.filter-mask 0xFFFFFFFF to see all)")
+			->cause = "can.filter-code";
 	if (can->state == BUS_OFF)
 		notes_add_logged(
 			warnings, "can.state",
@@ -36,21 +39,39 @@ static void check_lin(const struct lin *lin, const struct settings *settings,
 		      struct notes *warnings)
 {
 	bool is_master = lin->sent_headers || settings_get(settings, KEY(LIN_MASTER));
-	struct note *note;
+	struct why why;
 
 	if (is_off(settings, KEY(LIN_ACTIVE)))
 		notes_add(warnings, "lin.active",
-			  "lin.active is off, so no LIN frame is bridged (set lin.active on)");
+			  "lin.active is off, so no LIN frame is bridged (set lin.active on)")
+			->cause = "lin.master";
 	if (is_narrow(settings, KEY(LIN_FILTER_MASK), PCANLIN_LIN_ID_MAX))
 		notes_add(
 			warnings, "lin.filter-mask",
-			"lin.filter-mask and lin.filter-code hide some LIN IDs (set lin.filter-mask 0xFF to see all)");
-	if (is_master && is_off(settings, KEY(LIN_TERMINATION))) {
-		note = notes_add(
+			"lin.filter-mask and lin.filter-code hide some LIN IDs (set lin.filter-mask 0xFF to see all)")
+			->cause = "lin.filter-code";
+	if (is_master && is_off(settings, KEY(LIN_TERMINATION)))
+		notes_add(
 			warnings, "lin.termination",
-			"lin.termination is slave, but polls and other headers need a master's (set lin.termination master)");
-		note->cause = "lin.master";
-	}
+			"lin.termination is slave, but polls and other headers need a master's (set lin.termination master)")
+			->cause = "lin.master";
+	if (timing_check_timeouts(settings, &why))
+		notes_add(warnings, "lin.bitrate", "%s", why.text)->cause = "lin.timeout";
+}
+
+/* A flag that was set on purpose outlasts a large ID, which may surprise whoever gives a small one.
+ */
+static void check_id(const struct settings *settings, const struct settings *changes, struct key id,
+		     struct key extended, struct notes *warnings)
+{
+	const char *name = key_setting(id)->name, *flag = key_setting(extended)->name;
+
+	if (settings_has(changes, id) && !settings_has(changes, extended) &&
+	    settings_get(changes, id) <= PCANLIN_CAN_STANDARD_ID_MAX &&
+	    settings_get(settings, extended))
+		notes_add(warnings, flag,
+			  "%s is on, so %s stays an ID of 29 bits (for 11 bits, set %s off)", flag,
+			  name, flag);
 }
 
 static void check_bus(const struct bus *bus, const char *key, const struct settings *settings,
@@ -81,12 +102,12 @@ static void check_module(const struct module *module, struct notes *warnings)
 		notes_add(warnings, "refused", "%s", module_refusal(module));
 }
 
-static bool is_named(const struct settings *settings, const char *name)
+static bool is_named(const struct settings *settings, const char *pattern)
 {
-	struct why ignored;
-	struct key key;
-
-	return name && !key_parse(name, &key, &ignored) && settings_has(settings, key);
+	for_each_key(key)
+		if (pattern && settings_has(settings, key) && key_matches(key, pattern))
+			return true;
+	return false;
 }
 
 static void keep_those_about(const struct settings *changes, struct notes *warnings)
@@ -107,6 +128,7 @@ void warnings_find(const struct bridge *bridge, const struct settings *changes,
 
 	if (module_is_up(&bridge->module))
 		module_view(&bridge->module, &settings);
+	settings.widened = module_wanted(&bridge->module)->widened;
 	if (changes)
 		settings_merge(&settings, changes);
 
@@ -116,8 +138,12 @@ void warnings_find(const struct bridge *bridge, const struct settings *changes,
 	check_bus(&bridge->can.bus, "bridge.can", &settings, warnings);
 	check_bus(&bridge->lin.bus, "bridge.lin", &settings, warnings);
 	check_module(&bridge->module, warnings);
-	if (changes)
-		keep_those_about(changes, warnings);
+	if (!changes)
+		return;
+	keep_those_about(changes, warnings);
+	check_id(&settings, changes, KEY(CAN_ID_OFFSET), KEY(CAN_ID_OFFSET_EXTENDED), warnings);
+	check_id(&settings, changes, KEY(LIN_ACTIVATION_ID), KEY(LIN_ACTIVATION_EXTENDED),
+		 warnings);
 }
 
 void warning_log_init(struct warning_log *log, struct event_base *base)

@@ -44,6 +44,7 @@ const struct bus_counter bus_counters[BUS_COUNTERS] = {
 	[COUNT_MODULE_OVERFLOWS] = { .name = "module-overflows" },
 	[COUNT_WAKE_UPS] = { .name = "wake-ups", .only = "lin" },
 	[COUNT_HEADERS] = { .name = "headers", .only = "lin" },
+	[COUNT_NOT_AVAILABLE] = { .name = "not-available", .only = "lin" },
 	[COUNT_SLOTS] = { .name = "slots", .only = "lin" },
 	[COUNT_LATE_SLOTS] = { .name = "slots.late", .only = "lin" },
 	[COUNT_UNKNOWN_SLOTS] = { .name = "slots.unknown", .only = "lin" },
