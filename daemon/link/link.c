@@ -10,12 +10,6 @@
 #define OVERDUE	    MS(60)
 #define OVERDUE_MAX MS(500)
 
-/* Numbers whose replies were lost rest only while this many others are left to fill the line. */
-#define NUMBERS_MIN 3U
-
-/* On a slow line a request may fit between no two reservations. It goes after this long. */
-#define HOLD_MAX MS(100)
-
 #define BARRIER_WAIT MS(250)
 #define BARRIERS_MAX 3
 
@@ -114,112 +108,17 @@ static int64_t reply_deadline(const struct link *link)
 	       MIN(OVERDUE + 3 * link->window.delay, OVERDUE_MAX);
 }
 
-/* How many requests may be in flight at most */
-static size_t capacity(const struct link *link, int64_t now)
-{
-	return MIN(window_limit(&link->window, now),
-		   MAX(flight_usable_numbers(&link->flight, now), NUMBERS_MIN));
-}
-
-static bool has_room(const struct link *link, int64_t now)
-{
-	const struct flight *flight = &link->flight;
-
-	if (!flight->count)
-		return true;
-	if (flight_has_barrier(flight) || flight->entries[0].request.alone)
-		return false;
-	return flight->count < capacity(link, now);
-}
-
-/* The requests in flight that the window is for: all but those of the reservation */
-static size_t unreserved_count(const struct link *link)
-{
-	size_t count = 0;
-
-	for (size_t i = 0; i < link->flight.count; i++)
-		count += link->flight.entries[i].source != link->reservation.source;
-	return count;
-}
-
-static bool must_wait(const struct link *link, const struct request *request)
-{
-	for (size_t i = 0; i < link->source_count && request->interrupts; i++)
-		if (link->sources[i]->expects_report)
-			return true;
-	return request->alone && link->flight.count;
-}
-
-static bool is_in_the_way(const struct link *link, const struct request *request, int64_t now)
-{
-	const struct reservation *reservation = &link->reservation;
-	uint8_t bytes[PCANLIN_FRAME_MAX];
-	size_t size = pcanlin_encode(&request->frame, bytes, sizeof(bytes));
-	int64_t end = MAX(link->line_free_at, now) + tty_line_time(&link->tty, size);
-
-	/* If it takes a number that is reserved, its answer has to be back in time too. */
-	if (request->alone || unreserved_count(link) + reservation->numbers >= capacity(link, now))
-		end += link->window.delay;
-	return end > reservation->free_by;
-}
-
-static bool is_held_back(struct link *link, const struct request *request, int64_t now)
-{
-	struct reservation *reservation = &link->reservation;
-
-	if (!reservation->source || !is_in_the_way(link, request, now))
-		return false;
-	if (!reservation->holding_since)
-		reservation->holding_since = now;
-	return now - reservation->holding_since < HOLD_MAX;
-}
-
-static void send_from(struct link *link, struct link_source *source, const struct request *request,
-		      int64_t now)
-{
-	write_request(link, request, source, now);
-	source->sent(source);
-}
-
-/* Returns the source whose turn it is, by its index, or -ENOENT. */
-static int peek_in_turn(struct link *link, struct request *request)
-{
-	*request = (struct request){ 0 };
-	/* Nothing slips in ahead of a request of the first source that has to go alone. */
-	if (link->sources[0]->peek(link->sources[0], request) && request->alone)
-		return 0;
-
-	for (size_t i = 0; i < link->source_count; i++) {
-		size_t index = (link->turn + i) % link->source_count;
-		struct link_source *source = link->sources[index];
-
-		*request = (struct request){ 0 };
-		if (source != link->reservation.source && source->peek(source, request))
-			return (int)index;
-	}
-	return -ENOENT;
-}
-
 static bool send_next(struct link *link, int64_t now)
 {
-	struct link_source *reserved = link->reservation.source;
-	struct request request, urgent = { 0 };
-	int index = peek_in_turn(link, &request);
-	bool is_due = index >= 0 && !is_held_back(link, &request, now);
+	struct line_state line = { &link->tty, &link->flight, &link->window, now,
+				   link->line_free_at };
+	struct request request;
+	struct link_source *source = turns_take(&link->turns, &line, &request);
 
-	/* Only a request that has to go alone stops the reserved ones, or it would never go. */
-	if (reserved && !(is_due && request.alone) && reserved->peek(reserved, &urgent)) {
-		if (must_wait(link, &urgent))
-			return false;
-		send_from(link, reserved, &urgent, now);
-		return true;
-	}
-	if (!is_due || must_wait(link, &request) ||
-	    unreserved_count(link) >= window_size(&link->window, now))
+	if (!source)
 		return false;
-	link->turn = index + 1;
-	link->reservation.holding_since = 0;
-	send_from(link, link->sources[index], &request, now);
+	write_request(link, &request, source, now);
+	source->sent(source);
 	return true;
 }
 
@@ -227,7 +126,7 @@ static void pump(struct link *link, int64_t now)
 {
 	if (!tty_is_open(&link->tty))
 		return;
-	while (has_room(link, now) && send_next(link, now))
+	while (send_next(link, now))
 		continue;
 	if (link->flight.count)
 		timer_put_off(&link->reply_timer, reply_deadline(link));
@@ -244,11 +143,11 @@ void link_pump(struct link *link)
 void link_reserve(struct link *link, struct link_source *source, int64_t free_by,
 		  unsigned int numbers)
 {
-	link->reservation = (struct reservation){
+	link->turns.reservation = (struct reservation){
 		.source = source,
 		.free_by = free_by,
 		.numbers = numbers,
-		.holding_since = source ? link->reservation.holding_since : 0,
+		.holding_since = source ? link->turns.reservation.holding_since : 0,
 	};
 }
 
@@ -454,7 +353,7 @@ void link_forget_module(struct link *link)
 
 void link_add_source(struct link *link, struct link_source *source)
 {
-	link->sources[link->source_count++] = source;
+	link->turns.sources[link->turns.source_count++] = source;
 }
 
 int link_init(struct link *link, struct event_base *base, const struct link_ops *ops)

@@ -6,28 +6,14 @@
  */
 #pragma once
 
-#include "link/flight.h"
-#include "link/tty.h"
-#include "link/window.h"
+#include "link/turns.h"
 
-#define LINK_SOURCES_MAX 4
-#define ACK_SIZE	 4 /* bytes on the line */
+#define ACK_SIZE 4 /* bytes on the line */
 
 /* An answer may have to queue behind forwarded frames for this long. */
 #define LINK_CROWDED_WAIT SECONDS(5)
 
 struct link;
-
-struct link_source {
-	/* Gives the next request without giving it up. */
-	bool (*peek)(struct link_source *source, struct request *request);
-	/* That request has been written. */
-	void (*sent)(struct link_source *source);
-	/* The oldest request has ended. reply is NULL if it was lost. */
-	void (*ended)(struct link_source *source, const struct pcanlin_frame *reply);
-
-	bool expects_report; /* a forwarded frame is due for a request that has ended */
-};
 
 struct link_ops {
 	void (*forwarded)(struct link *link, const struct pcanlin_frame *frame);
@@ -48,14 +34,6 @@ struct link_tracer {
 		     const struct pcanlin_item *item, const struct pcanlin_frame *request);
 };
 
-/* See link_reserve(). */
-struct reservation {
-	struct link_source *source; /* NULL while there is none */
-	int64_t free_by;
-	unsigned int numbers;
-	int64_t holding_since; /* when it first held the others' next request back, or 0 */
-};
-
 struct link {
 	const struct link_ops *ops;
 	struct link_tracer *tracer;
@@ -68,14 +46,12 @@ struct link {
 	enum pcanlin_silence next_silence;
 	bool in_damage;
 
-	struct link_source *sources[LINK_SOURCES_MAX];
-	size_t source_count, turn;
+	struct turns turns;
 	bool dispatching;
 
 	struct flight flight;
 	struct window window;
 	int64_t line_free_at;
-	struct reservation reservation;
 
 	struct timer reply_timer;
 	int64_t progress_at; /* when a request was last answered, or written to an idle line */

@@ -97,7 +97,7 @@ START_TEST(a_request_that_never_fits_goes_in_the_end)
 {
 	link_reserve(&line, &headers.source, monotonic_us(), 1);
 	link_pump(&line);
-	line.reservation.holding_since -= MS(100);
+	line.turns.reservation.holding_since -= MS(100);
 	link_pump(&line);
 	ck_assert_str_eq(order, "f");
 }
