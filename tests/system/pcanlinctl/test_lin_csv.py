@@ -66,6 +66,18 @@ def test_text_from_the_bus_does_not_either(tmp_path):
                                                            ",Texts,Word,,,'=1,12605\n")
 
 
+@pytest.mark.parametrize("scale, offset", [
+    (0.1, -12.7), (1e-5, 0), (0.00390625, -0.5), (1 / 3, 0), (7919.5, 0.000001), (1e15, 0)])
+def test_a_value_has_twelve_digits_at_most(tmp_path, scale, offset):
+    ldf = tmp_path / "bus.ldf"
+    ldf.write_text(LABELLED.replace("2, 9, -1, 0", f"2, 255, {scale!r}, {offset:f}"))
+    rows = csv.DictReader(convert(ldf, "".join(f"lin0 005#{raw:02X}\n" for raw in range(2, 256)))
+                          .splitlines())
+    assert [row["value"] for row in rows] == [
+        f"{value:.12g}" if abs(value := raw * scale + offset) > 1e-12 else "0"
+        for raw in range(2, 256)]
+
+
 def test_rows_from_a_pipe_come_at_once():
     with running(*Ctl().command, "monitor", "--ldf", DEMO, "--csv", "-", stdin=subprocess.PIPE,
                  stdout=subprocess.PIPE, bufsize=0) as process:

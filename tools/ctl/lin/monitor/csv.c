@@ -1,6 +1,5 @@
 #include "ctl/lin/monitor/csv.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -8,10 +7,50 @@
 #include "ldf/value.h"
 #include "pcanlin/text.h"
 
+#define MILLION	    1000000
+#define PLACES	    6
+#define DIGITS_SIZE sizeof("18446744073709551615")
+
+/* printf() would take most of a conversion's time, so the usual numbers do without it. */
+static void put_digits(uint64_t number, int least)
+{
+	char digits[DIGITS_SIZE];
+	int count = 0;
+
+	for (; number || count < least; number /= 10)
+		digits[count++] = (char)('0' + number % 10);
+	while (count)
+		putchar_unlocked(digits[--count]);
+}
+
+/* As %.12g, which is how monitor shows a value */
+static void put_number(double number)
+{
+	double millionths = fabs(number) * MILLION, rounded = round(millionths);
+	uint64_t fraction;
+	int places = PLACES;
+
+	if (rounded < 100 || rounded >= 1e12 || fabs(millionths - rounded) > rounded * 1e-13) {
+		printf("%.12g", number);
+		return;
+	}
+	if (number < 0)
+		putchar_unlocked('-');
+	put_digits((uint64_t)rounded / MILLION, 1);
+	fraction = (uint64_t)rounded % MILLION;
+	if (!fraction)
+		return;
+	for (; fraction % 10 == 0; fraction /= 10)
+		places--;
+	putchar_unlocked('.');
+	put_digits(fraction, places);
+}
+
 static bool starts_formula(const char *text)
 {
-	text += strspn(text, " \"");
-	return *text && strchr("=+-@", *text);
+	while (*text == ' ' || *text == '"')
+		text++;
+	return *text == '=' || *text == '+' || *text == '-' || *text == '@';
 }
 
 /*
@@ -22,6 +61,11 @@ static void put_text(const char *text)
 {
 	bool quoted = strpbrk(text, ",;\"");
 
+	if (!quoted && !starts_formula(text)) {
+		fputs_unlocked(text, stdout);
+		putchar_unlocked(',');
+		return;
+	}
 	if (quoted)
 		putchar_unlocked('"');
 	for (const char *c = text; *c; c++) {
@@ -39,11 +83,11 @@ static void put_text(const char *text)
 static void put_value(const struct ldf_value *value)
 {
 	if (value->kind == LDF_VALUE_RAW)
-		printf("%" PRIu64, value->raw);
+		put_digits(value->raw, 1);
 	else if (value->kind == LDF_VALUE_BCD)
 		printf("%.0f", value->number);
 	else if (value->kind == LDF_VALUE_PHYSICAL && isfinite(value->number))
-		printf("%.12g", value->number);
+		put_number(value->number);
 	putchar_unlocked(',');
 }
 
@@ -80,13 +124,14 @@ void csv_print_rows(const struct candump_line *line, const struct reading *readi
 		if (ldf_field_end(field) > reading->length)
 			continue;
 		value = ldf_value_decode(field->signal, ldf_field_read(field, reading->data));
-		fputs(time, stdout);
+		fputs_unlocked(time, stdout);
 		putchar_unlocked(',');
 		put_text(layout->name);
 		put_text(field->signal->name);
 		put_value(&value);
 		put_text(value.unit);
 		put_label(&value);
-		printf("%" PRIu64 "\n", value.raw);
+		put_digits(value.raw, 1);
+		putchar_unlocked('\n');
 	}
 }
