@@ -9,10 +9,10 @@ from pathlib import Path
 
 from support import ROOT
 
-from . import cost, line, recovery, table
+from . import convert, cost, line, recovery, table
 
 ON_VCAN = "--on-vcan"
-NATIVE_ROWS = {**cost.ROWS, **recovery.ROWS}
+NATIVE_ROWS = {**cost.ROWS, **recovery.ROWS, **convert.ROWS}
 
 
 def machine():
