@@ -10,6 +10,7 @@ import os
 import re
 import signal
 import subprocess
+from pathlib import Path
 
 from support import DEADLINE, ROOT, program, running, wait_for
 
@@ -93,6 +94,7 @@ class Reader(contextlib.ExitStack):
             "unshare", "--mount", "--net", "sh", "-ec", SET_UP, "sh", program("pcanlind"),
             program("pcanlinctl"), cwd=self.home, stdout=subprocess.PIPE))
         assert machine.stdout.readline() == b"ready\n"
+        self._sockets = Path(f"/proc/{machine.pid}/net/tcp")
         self._enter = ["nsenter", f"--target={machine.pid}", "--mount", "--net", "--wd"]
 
     def _login(self, command):
@@ -114,6 +116,8 @@ class Reader(contextlib.ExitStack):
         self.callback(terminal.close)
         if name == "pcanlind":
             terminal.wait_for("link up")
+        elif name == "ser2net":
+            wait_for(lambda: " 0A " in self._sockets.read_text(), "ser2net to listen")
 
     def _run(self, commands):
         script = "".join(f"{command}\ntest $? = 0; printf '\\0'\n" for command in commands)
