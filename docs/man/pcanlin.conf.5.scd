@@ -20,8 +20,10 @@ and data may go on over indented lines. An unknown key and a key given twice are
 errors. The output of *pcanlinctl dump* is valid here.
 
 Letter case does not matter in keys and words. Booleans are *on*, *yes*, *true* or
-*1*, and *off*, *no*, *false* or *0*. Numbers are decimal or start with *0x*, and rates
-may be written like *250k*, *19.2k* or *1M*.
+*1*, and *off*, *no*, *false* or *0*. Numbers are decimal, or hex like *0x1F* or *1Fh*.
+Rates may be written like *250k*, *19.2k* or *1M*. Times are milliseconds, or have
+a unit like *10ms* or *1.5s*. A line that is valid but probably a mistake, such as
+*filter-code = 00000700*, which is decimal, gets a warning.
 
 *pcanlind -n* _NAME_ *--check* checks the file, and *systemctl reload
 pcanlind@*_NAME_ applies a change. *pcanlinctl keys* lists every range and default.
@@ -49,6 +51,23 @@ A change to one of the first four takes a restart.
 
 *bridge.queue*
 	Frames that may wait for each bus: 1 to 65536, by default 1024.
+
+*bridge.overload*
+	With *wait* (the default), a program that outruns the serial line is held
+	back. With *drop*, it loses the frames that do not fit the queue.
+
+*bridge.echo*
+	Switch it on for a module that forwards its own transmissions, so that each
+	frame shows once.
+
+*bridge.ldf*, *bridge.nodes*, *bridge.table*
+	The LIN description file (LDF) of the bus, the nodes in it that the module
+	plays, and the schedule table that runs, or *none*. The service cannot read
+	a file under /home.
+
+*bridge.scheduler*
+	Who runs that table: *module*, *daemon*, or *auto* (the default), which is
+	the module if it can run the table exactly.
 
 # RS-232 AND CAN
 

@@ -11,11 +11,18 @@ pcanlinctl - set up and watch a PCAN-LIN module
 # DESCRIPTION
 
 *pcanlinctl* reaches everything that a PCAN-LIN module can do, through the
-control socket of *pcanlind*(8). The verbs *keys*, *import*, *decode* and
-*ports* need no daemon.
+control socket of *pcanlind*(8). The verbs *keys*, *import*, *export*,
+*decode* and *ports* need no daemon.
 
 Replies are aligned tables on a terminal and _key_=_value_ lines in a pipe.
 Warnings and errors go to standard error. Options may also follow the verb.
+
+Numbers are decimal, or hex like 0x1F or 1Fh. A zero-padded number such as 010 is
+decimal too: it gets a warning, and a verb that changes a node refuses it. Frames
+and bytes are always hex. A _TIME_ takes a unit, as in 2s, 200ms or 50us.
+
+Ctrl-C during a change waits for the result, and says whether the change was
+made. A second Ctrl-C leaves at once.
 
 # OPTIONS
 
@@ -63,23 +70,25 @@ Warnings and errors go to standard error. Options may also follow the verb.
 
 ## Profiles
 
-*dump*
-	Print the module's settings as an INI profile. Frame data that the module
-	cannot read back is marked as unknown.
+*dump* [*-o*, *--output* _FILE_]
+	Print the module's settings as an INI profile, or save them. _FILE_ is
+	replaced only after success. Frame data that the module cannot read back is
+	marked as unknown.
 
 *load* [*--dry-run*] _FILE_
 	Apply an INI profile or the Windows tool's .pclin, whole or not at all,
 	and show what changes. A [bridge] section is ignored. With *--dry-run*,
 	only show what would change. A _FILE_ of - is standard input.
 
-*load* [*--dry-run*] [*--node* _NAME_] [*--schedule* _TABLE_] _FILE_
+*load* [*--dry-run*] [*--node* _NAME_]... [*--all-but* _NODE_]... [*--schedule* _TABLE_] _FILE_
 	Apply a LIN description file (LDF): the bit rate, and each frame's length
-	and checksum type. With *--node* the module publishes that node's frames.
-	With *--schedule* it is the master, and runs that table. Whatever else it
-	published or scheduled stops, so with neither it sends nothing.
+	and checksum type. With *--node* the module publishes that node's frames,
+	and with *--all-but* those of every other node. With *--schedule* it is the
+	master, and that table runs. Whatever else it published or scheduled stops,
+	so with none of these it sends nothing. The daemon remembers the LDF.
 
-*import* [*--node* _NAME_] [*--schedule* _TABLE_] _FILE_
-	Check any such file, and print it as INI.
+*import* [*-o* _FILE_] [*--node* _NAME_]... [*--all-but* _NODE_]... [*--schedule* _TABLE_] _FILE_
+	Check any such file, and print or save it as INI.
 
 ## Buses
 
@@ -91,17 +100,30 @@ Warnings and errors go to standard error. Options may also follow the verb.
 	Show frames in both directions, until Ctrl-C or for _N_ lines. In a pipe
 	the lines are those of *candump -L*, which *canplayer*(1) replays.
 
-*monitor* *--ldf* _FILE_ [*-c* _N_] [*-i*, *--interface* _NAME_] [_LOG_]
-	Show LIN frames as the LDF's signals. A _LOG_ of *candump*(1), or - for
-	standard input, is read in place of the bus and needs no daemon.
-	*--interface* names its LIN interface, if that name does not hold "lin".
+*monitor* *--signals* | *--ldf* _FILE_ [*--csv*] [*-c* _N_] [*-i*, *--interface* _NAME_] [_LOG_]
+	Show LIN frames as the signals of the loaded LDF, or of _FILE_. *--csv* prints
+	a row for each signal. A _LOG_ of *candump*(1) or of *record*, or - for
+	standard input, is read in place of the bus. *--interface* names its LIN
+	interface, if that name does not hold "lin".
+
+*record* [*-o* _FILE_] [*-f*, *--force*] [*-c* _N_] [can|lin]
+	Record the buses as pcapng, until Ctrl-C or for _N_ packets. *-o -* feeds
+	*wireshark -k -i -*. Without *-o* it writes to a pipe or a redirection, or else
+	to a file that is named after the time. Only *--force* replaces a file.
+
+*export* [*-o* _FILE_] [*--id-offset* _ID_] [*--extended*] [*--utf-8*] _LDF_
+	Write an LDF's frames and signals as a DBC. The IDs are those of the LIN
+	interface, or with *--id-offset* and *--extended* those that the module's
+	gateway uses on CAN. The text is Latin-1, unless *--utf-8* is given. What a
+	DBC cannot hold gives a warning.
 
 ## LIN workbench
 
-Scanning and diagnostics need lin.termination master and lin.master off. A
-_NAD_ is decimal or 0x.
+Whatever sends headers needs lin.termination master. A _NODE_ is a name in the
+LDF, and a _NAD_ a node's address. The LDF is the one that was loaded, unless
+*--ldf* _FILE_ names another.
 
-*lin signal* *--ldf* _FILE_ _NAME_=_VALUE_...
+*lin signal* [*--ldf* _FILE_] _NAME_=_VALUE_...
 	Change signals in the frames that the module publishes, and keep the
 	others. _VALUE_ is a label, a physical value, or a raw one as 0x1F or
 	raw:31.
@@ -114,18 +136,29 @@ _NAD_ is decimal or 0x.
 	Poll 0x00 to 0x3B, and print each slave's length and checksum type as a
 	table, or as a profile. The settings are put back, also after Ctrl-C.
 
-*lin identify* [*-t* _MS_] [*--no-wake*] [_NAD_]
+*lin schedule* [_TABLE_ [*--once*] | off]
+	List the LDF's schedule tables, or switch to one at the end of a slot.
+	Signals keep their values. *--once* runs the table one time, and then the
+	one before.
+
+*lin configure* [*--no-save*] [_NODE_]
+	Give one slave, or all, their address and frame IDs from the LDF, and say
+	what happened to each. They are asked to save the result, unless *--no-save*
+	is given. It takes *--timeout* and *--no-wake* too.
+
+*lin identify* [*-t* _TIME_] [*--no-wake*] [_NODE_|_NAD_]
 	Read a node's supplier, function and variant. The default is the wildcard
 	0x7F. The options are those of *lin diag*.
 
-*lin diag* [*-t*, *--timeout* _MS_] [*--gap* _MS_] [*--no-wake*] _NAD_ _BYTES_...
+*lin diag* [*-t*, *--timeout* _TIME_] [*--gap* _TIME_] [*--no-wake*] _NODE_|_NAD_ _BYTES_...
 	Send a request of up to 4095 hex bytes, and print the response. A negative
-	response is a failure. *--timeout* is the wait for each frame (1000), and
-	*--gap* the pause between frames (0). The bus is woken first, unless
-	*--no-wake* is given.
+	response is a failure. *--timeout* is the wait for each frame (1s), and
+	*--gap* the pause between frames (0ms); for a _NODE_ the LDF gives both. The
+	bus is woken first, unless *--no-wake* is given. A running schedule goes on.
 
 *lin sleep*, *lin wake*
-	Send the bus to sleep, or wake it with the header of 0x3D.
+	Send the bus to sleep, or wake it with the header of 0x3D. A running schedule
+	pauses in between.
 
 ## Module
 
@@ -184,7 +217,7 @@ pcanlinctl send lin 21#R4
 Be the master of an LDF's bus, and watch its signals:
 
 	pcanlinctl load bus.ldf --schedule Normal++
-pcanlinctl lin watch --ldf bus.ldf
+pcanlinctl lin watch
 
 Copy the settings of one module into the flash of another:
 
