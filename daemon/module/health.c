@@ -1,34 +1,32 @@
-/* Notices a reboot of the module, by its banner or by a setting that has gone back. */
-#include <errno.h>
-#include <string.h>
+#include "module/health.h"
 
-#include "module/steps.h"
+#include <string.h>
 
 #define PERIOD SECONDS(1)
 #define BANNER "PCAN-LIN Ver"
 
 /* The bits of a register that someone has asked for. Data is judged apart. */
-static uint64_t watched_bits(const struct module *module, enum reg reg)
+static uint64_t watched_bits(const struct health *health, enum reg reg)
 {
-	if (reg == REG_LIN_DATA || module->unreadable & BIT(reg))
+	if (reg == REG_LIN_DATA || health->reader->unreadable & BIT(reg))
 		return 0;
-	return BIT(reg) & OVERRIDE_REGISTERS ? UINT64_MAX : module->wanted.named[reg];
+	return BIT(reg) & OVERRIDE_REGISTERS ? UINT64_MAX : health->wanted->named[reg];
 }
 
-static uint64_t differences(const struct module *module, const uint64_t *values)
+static uint64_t differences(const struct health *health, const uint64_t *values)
 {
 	uint64_t registers = 0;
 
 	for (int reg = 0; reg < REG_MODULE_COUNT; reg++)
-		if ((values[reg] ^ module->health.expected.value[reg]) & watched_bits(module, reg))
+		if ((values[reg] ^ health->expected.value[reg]) & watched_bits(health, reg))
 			registers |= BIT(reg);
 	return registers;
 }
 
 /* The registers that a reboot would change, as far as is known. */
-static uint64_t telling_registers(const struct module *module)
+static uint64_t telling_registers(const struct health *health)
 {
-	uint64_t telling = differences(module, module->health.at_boot);
+	uint64_t telling = differences(health, health->at_boot);
 
 	/* A reboot to another baud rate shows in any read, so that register comes last. */
 	if (telling & ~BIT(REG_SERIAL_BAUD))
@@ -37,95 +35,95 @@ static uint64_t telling_registers(const struct module *module)
 }
 
 /* Only as a last resort: the gateway changes data too, and little is known of how it reads back. */
-static bool data_is_watched(const struct module *module)
+static bool data_is_watched(const struct health *health)
 {
-	return module->wanted.named[REG_LIN_DATA] && !telling_registers(module) &&
-	       !(module->owner.can_forward & FORWARD_LIN);
+	return health->wanted->named[REG_LIN_DATA] && !telling_registers(health) &&
+	       !(health->owner->can_forward & FORWARD_LIN);
 }
 
-static uint64_t next_wanted_register(struct module *module)
+static uint64_t next_wanted_register(struct health *health)
 {
-	uint64_t wanted = settings_registers(&module->wanted) & ~BIT(REG_SERIAL_BAUD);
+	uint64_t wanted = settings_registers(health->wanted) & ~BIT(REG_SERIAL_BAUD);
 	uint64_t later;
 
-	if (!data_is_watched(module))
+	if (!data_is_watched(health))
 		wanted &= ~BIT(REG_LIN_DATA);
-	later = wanted & ~(BIT(module->health.turn + 1) - 1);
+	later = wanted & ~(BIT(health->turn + 1) - 1);
 	if (!wanted)
 		return 0;
-	module->health.turn = __builtin_ctzll(later ? later : wanted);
-	return BIT(module->health.turn);
+	health->turn = __builtin_ctzll(later ? later : wanted);
+	return BIT(health->turn);
 }
 
 /*
  * One register that a reboot would change, and each wanted one in turn as well: what was found in
  * RAM at bring-up need not be what the flash holds.
  */
-int step_choose_sentinel(struct module *module, struct job *job)
+int health_choose_sentinel(struct health *health, struct job *job)
 {
-	uint64_t telling = telling_registers(module);
-	uint64_t registers = (telling & -telling) | next_wanted_register(module);
+	uint64_t telling = telling_registers(health);
+	uint64_t registers = (telling & -telling) | next_wanted_register(health);
 
 	if (!registers)
 		registers = BIT(REG_CAN_FORWARD);
 	/* While there is a better sign, the size of a schedule is enough. */
 	if (telling)
-		module->picture.stale |= registers & ~module->unreadable;
+		health->reader->picture.stale |= registers & ~health->reader->unreadable;
 	else
-		module_expire(module, registers);
+		reader_expire(health->reader, registers);
 	return STEP_NEXT;
 }
 
 /* A reply that was lost in the middle of a job may be all that shows of a reboot. */
-int step_doubt_after_loss(struct module *module, struct job *job)
+int health_doubt_after_loss(struct health *health, struct job *job)
 {
-	if (module->health.suspicious)
-		module_expire(module, settings_registers(&module->wanted) | OVERRIDE_REGISTERS);
+	if (health->reader->suspicious)
+		reader_expire(health->reader,
+			      settings_registers(health->wanted) | OVERRIDE_REGISTERS);
 	return STEP_NEXT;
 }
 
-static bool has_lost_settings(const struct module *module)
+static bool has_lost_settings(const struct health *health)
 {
-	const struct settings *known = &module->picture.known, *expected = &module->health.expected;
+	const struct settings *known = &health->reader->picture.known,
+			      *expected = &health->expected;
 	struct key data = FRAME_KEY(DATA, expected->value[REG_LIN_DATA]);
 
-	if (watched_bits(module, REG_LIN_SCHEDULE) &&
+	if (watched_bits(health, REG_LIN_SCHEDULE) &&
 	    !settings_agree(known, expected, KEY(LIN_SCHEDULE)))
 		return true;
-	if (data_is_watched(module) && settings_has(expected, data) && settings_has(known, data) &&
+	if (data_is_watched(health) && settings_has(expected, data) && settings_has(known, data) &&
 	    (known->value[REG_LIN_DATA] != data.id || !settings_agree(known, expected, data)))
 		return true;
-	return differences(module, known->value);
+	return differences(health, known->value);
 }
 
-static void handle_reboot(struct module *module, const char *reason)
+int health_check(struct health *health, struct job *job)
 {
-	module->events[SERIAL_REBOOTS]++;
-	module_lose(module, MODULE_SEARCHING, reason);
-}
-
-int step_check_health(struct module *module, struct job *job)
-{
-	module->health.suspicious = false;
-	if (has_lost_settings(module))
-		handle_reboot(module, "the module has lost its settings, as after a reboot");
+	health->reader->suspicious = false;
+	if (has_lost_settings(health))
+		health->rebooted(health, "the module has lost its settings, as after a reboot");
 	return STEP_NEXT;
 }
 
-int step_expect(struct module *module, struct job *job)
+int health_expect(struct health *health, struct job *job)
 {
-	module->health.expected = module->picture.known;
+	health->expected = health->reader->picture.known;
 	return STEP_NEXT;
 }
 
-void health_note_boot_values(struct module *module, const struct settings *values)
+int health_note_boot_values(struct health *health, struct job *job)
 {
-	memcpy(module->health.at_boot, values->value, sizeof(module->health.at_boot));
+	struct settings values = health->reader->picture.known;
+
+	owner_show(health->owner, &values);
+	memcpy(health->at_boot, values.value, sizeof(health->at_boot));
+	return STEP_NEXT;
 }
 
-void health_watch_for_banner(struct module *module, const uint8_t *bytes, size_t size)
+void health_watch_for_banner(struct health *health, const uint8_t *bytes, size_t size)
 {
-	size_t *matched = &module->health.banner_matched;
+	size_t *matched = &health->banner_matched;
 
 	for (size_t i = 0; i < size; i++) {
 		if (bytes[i] == (uint8_t)BANNER[*matched])
@@ -134,10 +132,15 @@ void health_watch_for_banner(struct module *module, const uint8_t *bytes, size_t
 			*matched = bytes[i] == (uint8_t)BANNER[0];
 		if (!BANNER[*matched]) {
 			*matched = 0;
-			handle_reboot(module, "the module has rebooted");
+			health->rebooted(health, "the module has rebooted");
 			return;
 		}
 	}
+}
+
+bool health_sees_banner(const struct health *health, size_t size)
+{
+	return health->banner_matched >= MAX(size, 2);
 }
 
 static void on_probed(struct job *job)
@@ -145,56 +148,59 @@ static void on_probed(struct job *job)
 	container_of(job, struct health, job)->queued = false;
 }
 
-void health_probe(struct module *module)
+static void probe(struct health *health)
 {
-	struct health *health = &module->health;
-
-	if (health->queued || !module_is_up(module))
+	if (health->queued || !health->watching)
 		return;
 	health->queued = true;
 	health->job = (struct job){ .kind = JOB_PROBE, .done = on_probed };
-	runner_submit(&module->runner, &health->job, true);
+	runner_submit(health->runner, &health->job, true);
 }
 
-static void sample_load(struct module *module)
+void health_suspect(struct health *health)
 {
-	struct health *health = &module->health;
+	health->reader->suspicious = true;
+	probe(health);
+}
+
+static void sample_load(struct health *health)
+{
+	const struct link *link = health->runner->link;
 	int64_t now = monotonic_us();
 
 	for (size_t way = 0; way < ARRAY_SIZE(health->load); way++) {
-		int64_t busy = tty_line_time(&module->link.tty,
-					     module->link.bytes[way] - health->sampled_bytes[way]);
+		int64_t busy =
+			tty_line_time(&link->tty, link->bytes[way] - health->sampled_bytes[way]);
 
 		health->load[way] = MIN(100 * busy / MAX(now - health->sampled_at, 1), 100);
-		health->sampled_bytes[way] = module->link.bytes[way];
+		health->sampled_bytes[way] = link->bytes[way];
 	}
 	health->sampled_at = now;
 }
 
 static void on_period(struct timer *timer)
 {
-	struct module *module = container_of(timer, struct module, health.timer);
+	struct health *health = container_of(timer, struct health, timer);
 
 	timer_start(timer, PERIOD);
-	sample_load(module);
-	health_probe(module);
+	sample_load(health);
+	probe(health);
 }
 
-void health_follow_state(struct module *module)
+void health_watch(struct health *health, bool watching)
 {
-	struct health *health = &module->health;
-
+	health->watching = watching;
 	memset(health->load, 0, sizeof(health->load));
-	memcpy(health->sampled_bytes, module->link.bytes, sizeof(health->sampled_bytes));
+	memcpy(health->sampled_bytes, health->runner->link->bytes, sizeof(health->sampled_bytes));
 	health->sampled_at = monotonic_us();
-	health->suspicious = false;
-	if (module_is_up(module))
+	health->reader->suspicious = false;
+	if (watching)
 		timer_start(&health->timer, PERIOD);
 	else
 		timer_stop(&health->timer);
 }
 
-void health_init(struct module *module, struct event_base *base)
+void health_init(struct health *health, struct event_base *base)
 {
-	timer_init(&module->health.timer, base, on_period);
+	timer_init(&health->timer, base, on_period);
 }

@@ -5,9 +5,8 @@
  */
 #pragma once
 
-#include <sys/queue.h>
-
 #include "pcanlin/counter.h"
+#include "pcanlin/list.h"
 #include "pcanlin/settings.h"
 
 enum job_kind {
@@ -39,8 +38,7 @@ struct job {
 	enum job_kind kind;
 	void (*done)(struct job *job); /* may be NULL */
 
-	/* May be NULL. Can bring .changes up to date when their turn has come, or cancel the job.
-	 */
+	/* May be NULL. Brings .changes up to date when their turn has come, or cancels the job. */
 	bool (*prepare)(struct job *job);
 
 	uint64_t registers;
@@ -53,5 +51,5 @@ struct job {
 	struct pcanlin_frame reply;
 	uint16_t values[COUNTER_COUNT];
 
-	TAILQ_ENTRY(job) queue;
+	struct list queue;
 };

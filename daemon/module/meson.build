@@ -1,14 +1,15 @@
 daemon_sources += files(
-  'apply.c',
-  'events.c',
+  'baud.c',
   'health.c',
   'module.c',
   'overrides.c',
   'owner.c',
   'programs.c',
-  'read.c',
+  'raw.c',
+  'reader.c',
   'runner.c',
   'search.c',
   'service.c',
   'wanted.c',
+  'writer.c',
 )

@@ -1,8 +1,10 @@
-/* The module's states, and what moves it from one to another. */
+/* Joins the parts, and moves the module from one state to another. */
+#include "module/module.h"
+
 #include <errno.h>
 #include <string.h>
 
-#include "module/steps.h"
+#include "module/programs.h"
 #include "pcanlin/bitrate.h"
 
 #define REOPEN_PERIOD	MS(500)
@@ -12,11 +14,12 @@
 /* A link that comes and goes more often than this is only counted in the log. */
 #define STATE_LINES_MAX 8
 
-#define LOOKING "looking for the module"
+#define LOOKING	   "looking for the module"
+#define RESTARTING "the module is being restarted"
 
 static const char *device(const struct module *module)
 {
-	return module->wanted.text[KEY_BRIDGE_DEVICE];
+	return module_wanted(module)->text[KEY_BRIDGE_DEVICE];
 }
 
 static void end_restart(struct module *module, int error, const char *reason)
@@ -27,7 +30,7 @@ static void end_restart(struct module *module, int error, const char *reason)
 		return;
 	module->restarting = NULL;
 	timer_stop(&module->restart_timer);
-	job_end(job, error, reason);
+	runner_end(&module->runner, job, error, reason);
 }
 
 /* A search that is tried again and again logs its reason once. */
@@ -39,7 +42,7 @@ static void log_state(struct module *module)
 	if (module_is_up(module)) {
 		fault_line(&module->state_changes, LOG_INFO,
 			   "link up: %s at %u baud, hardware %s, firmware %s", device(module),
-			   module->link.tty.baud, module->hardware, module->firmware);
+			   module->link.tty.baud, module_hardware(module), module_firmware(module));
 		module->logged.text[0] = '\0';
 	} else if (is_progress || module->stopping || !strcmp(module->logged.text, reason)) {
 		log_debug("%s", reason);
@@ -51,7 +54,22 @@ static void log_state(struct module *module)
 	}
 }
 
-void module_enter(struct module *module, enum module_state state, const char *reason)
+static void do_chore(struct module *module, struct chore *chore)
+{
+	if (!chore->due || chore->queued || !module_is_up(module))
+		return;
+	chore->due = false;
+	chore->queued = true;
+	chore->job = (struct job){ .kind = chore->job.kind, .done = chore->job.done };
+	runner_submit(&module->runner, &chore->job, false);
+}
+
+static void do_chores(struct module *module)
+{
+	do_chore(module, &module->reload);
+}
+
+static void enter(struct module *module, enum module_state state, const char *reason)
 {
 	bool was_up = module_is_up(module);
 
@@ -60,14 +78,14 @@ void module_enter(struct module *module, enum module_state state, const char *re
 	log_state(module);
 
 	if (was_up != module_is_up(module)) {
-		health_follow_state(module);
+		health_watch(&module->health, module_is_up(module));
 		for (size_t i = 0; i < ARRAY_SIZE(module->buses); i++)
 			if (module->buses[i])
 				module->buses[i]->link_changed(module->buses[i]);
 	}
 	if (module_is_up(module)) {
 		end_restart(module, 0, "");
-		wanted_apply(module);
+		do_chores(module);
 	}
 	module->changed(module);
 }
@@ -78,7 +96,7 @@ static void bring_up(struct module *module)
 	runner_submit(&module->runner, &module->bring_up_job, false);
 }
 
-void module_lose(struct module *module, enum module_state state, const char *reason)
+static void lose(struct module *module, enum module_state state, const char *reason)
 {
 	bool was_starting = module->state == MODULE_STARTING;
 
@@ -89,7 +107,7 @@ void module_lose(struct module *module, enum module_state state, const char *rea
 		state = MODULE_STOPPED;
 
 	/* The buses empty their queues first, so that the end of a request starts no other. */
-	module_enter(module, state, reason);
+	enter(module, state, reason);
 	runner_abort(&module->runner, reason);
 	if (state == MODULE_SEARCHING) {
 		link_abort(&module->link);
@@ -106,7 +124,7 @@ void module_lose(struct module *module, enum module_state state, const char *rea
 		return;
 	}
 	end_restart(module, -ENOLINK, reason);
-	if (module->owner.known)
+	if (module->overrides.owner.known)
 		log_warning(
 			"the module may still have the bridge's baud rate and forward masks: %s",
 			reason);
@@ -120,13 +138,13 @@ void module_start(struct module *module)
 	if (error) {
 		port_explain(why.text, sizeof(why.text), device(module), error);
 		if (strcmp(why.text, module->reason.text) != 0)
-			module_enter(module, MODULE_NO_PORT, why.text);
+			enter(module, MODULE_NO_PORT, why.text);
 		timer_start(&module->timer, REOPEN_PERIOD);
 		return;
 	}
-	module->search.failed_raises = 0;
+	module->baud.failed_raises = 0;
 	module->search.was_found = false;
-	module_enter(module, MODULE_SEARCHING, LOOKING);
+	enter(module, MODULE_SEARCHING, LOOKING);
 	bring_up(module);
 }
 
@@ -135,7 +153,7 @@ static void on_timer(struct timer *timer)
 	struct module *module = container_of(timer, struct module, timer);
 
 	if (module->stopping)
-		module_lose(module, MODULE_STOPPED, "it did not answer in time");
+		lose(module, MODULE_STOPPED, "it did not answer in time");
 	else if (module->state == MODULE_SEARCHING)
 		bring_up(module);
 	else
@@ -144,8 +162,8 @@ static void on_timer(struct timer *timer)
 
 static void on_released(struct job *job)
 {
-	module_lose(container_of(job, struct module, release_job), MODULE_STOPPED,
-		    job->error ? job->why.text : "the daemon has stopped");
+	lose(container_of(job, struct module, release_job), MODULE_STOPPED,
+	     job->error ? job->why.text : "the daemon has stopped");
 }
 
 void module_stop(struct module *module)
@@ -156,10 +174,10 @@ void module_stop(struct module *module)
 	if (module->state < MODULE_STARTING) {
 		struct why why = module->reason;
 
-		module_lose(module, MODULE_STOPPED, why.text);
+		lose(module, MODULE_STOPPED, why.text);
 		return;
 	}
-	module_enter(module, MODULE_RELEASING, "the daemon is stopping");
+	enter(module, MODULE_RELEASING, "the daemon is stopping");
 	runner_flush(&module->runner, module->reason.text);
 	timer_start(&module->timer, SECONDS(EXIT_SECONDS));
 	module->release_job = (struct job){ .kind = JOB_RELEASE, .done = on_released };
@@ -176,13 +194,6 @@ static void on_restart_timeout(struct timer *timer)
 	end_restart(module, -ENOLINK, why.text);
 }
 
-void module_await_restart(struct module *module, struct job *job)
-{
-	module->restarting = job;
-	timer_start(&module->restart_timer, SECONDS(RESTART_SECONDS));
-	module_lose(module, MODULE_SEARCHING, "the module is being restarted");
-}
-
 void module_submit(struct module *module, struct job *job)
 {
 	struct why why;
@@ -194,23 +205,282 @@ void module_submit(struct module *module, struct job *job)
 		runner_submit(&module->runner, job,
 			      job->kind == JOB_SET_BY_FRAME || job->kind == JOB_BORROW);
 	} else if (job->kind == JOB_SET && !settings_registers(job->changes)) {
-		wanted_add(module, job->changes, true);
-		module->reload_due = true;
-		job_end(job, 0, "");
+		module_want(module, job->changes);
+		module->reload.due = true;
+		runner_end(&module->runner, job, 0, "");
 	} else {
 		why_set(&why, 0, "the link is down: %s", module->reason.text);
-		job_end(job, -ENOLINK, why.text);
+		runner_end(&module->runner, job, -ENOLINK, why.text);
 	}
 }
 
-void module_learn(struct module *module, const struct pcanlin_frame *request,
-		  const struct pcanlin_frame *reply)
+static void on_reloaded(struct job *job)
 {
-	picture_learn(&module->picture, request, reply);
-	for (size_t i = 0; i < ARRAY_SIZE(module->buses); i++)
-		if (module->buses[i])
-			module->buses[i]->carried_out(module->buses[i], request->code);
+	struct module *module = container_of(job, struct module, reload.job);
+
+	module->reload.queued = false;
+	if (job->error)
+		log_warning("the new configuration waits for the next bring-up: %s", job->why.text);
+	do_chores(module);
 }
+
+void module_return_borrowed(struct module *module)
+{
+	module->reload.due |= module_has_borrowed(module);
+	do_chores(module);
+}
+
+void module_reconfigure(struct module *module, const struct settings *config)
+{
+	/* A bring-up that is under way may be past the point where it takes the wanted settings. */
+	module->reload.due |= wanted_reconfigure(&module->wanted, config);
+	do_chores(module);
+}
+
+void module_want(struct module *module, const struct settings *changes)
+{
+	wanted_add(&module->wanted, changes, true);
+}
+
+void module_view(const struct module *module, struct settings *view)
+{
+	writer_view(&module->writer, view);
+}
+
+/* What the parts tell the module */
+
+static void on_wanted_changed(struct wanted *wanted, const struct settings *changes)
+{
+	struct module *module = container_of(wanted, struct module, wanted);
+	struct owner *owner = &module->overrides.owner;
+
+	if (settings_has(changes, KEY(BRIDGE_BAUD)))
+		module->baud.failed_raises = 0;
+	if (settings_registers(changes) & OVERRIDE_REGISTERS && owner->known) {
+		owner_take(owner, changes);
+		owner_save(owner);
+	}
+	module->link.window.fixed = settings_get(&wanted->settings, KEY(BRIDGE_WINDOW));
+}
+
+static void on_search_in_vain(struct search *search, const char *reason)
+{
+	enter(container_of(search, struct module, search), MODULE_SEARCHING, reason);
+}
+
+static void on_rebooted(struct health *health, const char *reason)
+{
+	struct module *module = container_of(health, struct module, health);
+
+	module->events[SERIAL_REBOOTS]++;
+	lose(module, MODULE_SEARCHING, reason);
+}
+
+static void on_changing(struct writer *writer, const struct job *job)
+{
+	struct module *module = container_of(writer, struct module, writer);
+
+	if (module->watcher)
+		module->watcher->changing(module->watcher, job);
+}
+
+static int await_restart(struct module *module, const struct job *job)
+{
+	module->search.first_baud =
+		job->kind == JOB_RESET ? module->overrides.owner.line : BAUD_FACTORY;
+	module->writer.lent = (struct settings){ 0 };
+	wanted_reset(&module->wanted);
+	module->restarting = runner_detach(&module->runner);
+	timer_start(&module->restart_timer, SECONDS(RESTART_SECONDS));
+	lose(module, MODULE_SEARCHING, RESTARTING);
+	return STEP_WAIT;
+}
+
+static int make_transition(struct module *module, enum transition transition, struct job *job)
+{
+	struct why why = job->why;
+
+	switch (transition) {
+	case TRANSITION_FOUND:
+		reader_forget(&module->reader);
+		link_forget_module(&module->link);
+		enter(module, MODULE_STARTING, "the module is being set up");
+		return STEP_NEXT;
+	case TRANSITION_UP:
+		module->search.first_baud = module->link.tty.baud;
+		if (!module->stopping)
+			enter(module, MODULE_UP, "");
+		return STEP_NEXT;
+	case TRANSITION_SEARCH_AGAIN:
+		/* A port that cannot be set up gets a rest, or this would spin. */
+		lose(module, job->error == -EIO ? MODULE_NO_PORT : MODULE_SEARCHING, why.text);
+		return STEP_NEXT;
+	case TRANSITION_RESTARTING:
+		enter(module, MODULE_RELEASING, RESTARTING);
+		return STEP_NEXT;
+	case TRANSITION_RESTARTED:
+		return await_restart(module, job);
+	default:
+		return STEP_END;
+	}
+}
+
+static int on_step(struct runner *runner, struct job *job)
+{
+	struct module *module = container_of(runner, struct module, runner);
+	const struct program *program = &programs[job->kind];
+	const struct step *step =
+		(runner->cleaning_up ? program->after_failure : program->steps) + runner->place;
+
+	if (step->runner)
+		return step->runner(runner, job);
+	if (step->search)
+		return step->search(&module->search, job);
+	if (step->baud)
+		return step->baud(&module->baud, job);
+	if (step->reader)
+		return step->reader(&module->reader, job);
+	if (step->writer)
+		return step->writer(&module->writer, job);
+	if (step->overrides)
+		return step->overrides(&module->overrides, job);
+	if (step->health)
+		return step->health(&module->health, job);
+	return make_transition(module, step->transition, job);
+}
+
+static void on_job_begins(struct runner *runner)
+{
+	writer_begin(&container_of(runner, struct module, runner)->writer);
+}
+
+static void on_answered(struct runner *runner)
+{
+	struct module *module = container_of(runner, struct module, runner);
+
+	reader_learn(&module->reader);
+	for (size_t i = 0; i < ARRAY_SIZE(module->buses); i++)
+		if (module->buses[i] && runner->outcome == OUTCOME_DONE)
+			module->buses[i]->carried_out(module->buses[i], runner->request.frame.code);
+}
+
+static void on_job_ends(struct runner *runner, const struct job *job)
+{
+	struct module *module = container_of(runner, struct module, runner);
+
+	if (module->watcher)
+		module->watcher->settled(module->watcher, job);
+}
+
+static void on_job_ended(struct runner *runner)
+{
+	struct module *module = container_of(runner, struct module, runner);
+
+	module->changed(module);
+}
+
+static const struct runner_ops runner_ops = {
+	.begins = on_job_begins,
+	.step = on_step,
+	.answered = on_answered,
+	.ends = on_job_ends,
+	.ended = on_job_ended,
+};
+
+/* The link's news: counted, logged, and handed on */
+
+static struct module *module_of(struct link *link)
+{
+	return container_of(link, struct module, link);
+}
+
+static bool is_found(const struct module *module)
+{
+	if (module->state == MODULE_SEARCHING)
+		return search_is_at_known_rate(&module->search);
+	return module->state != MODULE_STOPPED;
+}
+
+static void count(struct module *module, enum serial_event event, const char *text)
+{
+	if (!module_is_up(module))
+		return;
+	module->events[event]++;
+	fault_log(&module->faults[event], "%s", text);
+}
+
+static void on_forwarded(struct link *link, const struct pcanlin_frame *frame)
+{
+	struct module *module = module_of(link);
+	struct module_bus *bus = module->buses[frame->source];
+
+	if (!bus)
+		count(module, SERIAL_UNKNOWN_MESSAGES,
+		      "the module sent an undocumented message (pcanlinctl trace shows it)");
+	else if (is_found(module))
+		bus->forwarded(bus, frame);
+}
+
+static void on_damaged(struct link *link, const uint8_t *bytes, size_t size, bool starts_frame)
+{
+	struct module *module = module_of(link);
+
+	if (module->state == MODULE_STARTING || module_is_up(module))
+		health_watch_for_banner(&module->health, bytes, size);
+	if (health_sees_banner(&module->health, size))
+		return;
+	if (module_is_up(module))
+		module->events[SERIAL_DAMAGED_BYTES] += size;
+	if (starts_frame)
+		count(module, SERIAL_DAMAGED,
+		      "damaged bytes from the module: a frame may be lost (check the serial cable)");
+}
+
+static void on_stray_reply(struct link *link)
+{
+	count(module_of(link), SERIAL_STRAY_REPLIES, "a reply from the module fits no request");
+}
+
+static void on_reply_lost(struct link *link)
+{
+	struct module *module = module_of(link);
+
+	count(module, SERIAL_LOST_REPLIES, "a reply from the module was lost");
+	health_suspect(&module->health);
+}
+
+static void on_overrun(struct link *link)
+{
+	count(module_of(link), SERIAL_OVERRUNS,
+	      "the module's input buffer overran: sending one command at a time for now");
+}
+
+static void on_silent(struct link *link)
+{
+	lose(module_of(link), MODULE_SEARCHING,
+	     "the module has stopped answering (check its power and the cable)");
+}
+
+static void on_hung_up(struct link *link, int error)
+{
+	struct module *module = module_of(link);
+	struct why why;
+
+	why_set(&why, 0, "lost %s: %s", device(module),
+		error == -EPIPE ? "the port hung up, as when its adapter is unplugged" :
+				  strerror(-error));
+	lose(module, MODULE_NO_PORT, why.text);
+}
+
+static const struct link_ops link_ops = {
+	.forwarded = on_forwarded,
+	.damaged = on_damaged,
+	.stray_reply = on_stray_reply,
+	.reply_lost = on_reply_lost,
+	.overrun = on_overrun,
+	.silent = on_silent,
+	.hung_up = on_hung_up,
+};
 
 void module_attach(struct module *module, enum pcanlin_source which, struct module_bus *bus,
 		   struct link_source *source)
@@ -219,9 +489,43 @@ void module_attach(struct module *module, enum pcanlin_source which, struct modu
 	link_add_source(&module->link, source);
 }
 
+/* This is all that each part may touch. */
+static void join_parts(struct module *module)
+{
+	struct runner *runner = &module->runner;
+	struct reader *reader = &module->reader;
+	struct owner *owner = &module->overrides.owner;
+	const struct settings *wanted = &module->wanted.settings;
+
+	module->wanted = (struct wanted){ .changed = on_wanted_changed };
+	module->search = (struct search){
+		.runner = runner,
+		.device = device(module),
+		.in_vain = on_search_in_vain,
+	};
+	module->baud = (struct baud){ .runner = runner, .owner = owner, .wanted = wanted };
+	module->reader = (struct reader){ .runner = runner };
+	module->overrides = (struct overrides){ .runner = runner, .picture = &reader->picture };
+	module->writer = (struct writer){
+		.runner = runner,
+		.reader = reader,
+		.wanted = &module->wanted,
+		.overrides = &module->overrides,
+		.changing = on_changing,
+	};
+	module->health = (struct health){
+		.runner = runner,
+		.reader = reader,
+		.wanted = wanted,
+		.owner = owner,
+		.rebooted = on_rebooted,
+	};
+}
+
 int module_init(struct module *module, struct event_base *base, const struct settings *config)
 {
-	int error = link_init(&module->link, base, &module_link_ops);
+	struct owner *owner = &module->overrides.owner;
+	int error = link_init(&module->link, base, &link_ops);
 
 	if (error)
 		return error;
@@ -231,14 +535,15 @@ int module_init(struct module *module, struct event_base *base, const struct set
 		fault_init(&module->faults[i], base);
 	fault_init(&module->state_changes, base);
 	module->state_changes.allowance = STATE_LINES_MAX;
-	health_init(module, base);
-	runner_init(&module->runner);
-	link_add_source(&module->link, &module->runner.source);
+	module->reload.job = (struct job){ .kind = JOB_RELOAD, .done = on_reloaded };
 
-	module->config = *config;
-	wanted_reset(module);
-	owner_load(&module->owner, config->text[KEY_BRIDGE_SOCKET]);
-	module->search.first_baud = module->owner.known ? module->owner.bridge_line : BAUD_FACTORY;
+	join_parts(module);
+	runner_init(&module->runner, &module->link, &runner_ops);
+	health_init(&module->health, base);
+	module->wanted.config = *config;
+	wanted_reset(&module->wanted);
+	owner_load(owner, config->text[KEY_BRIDGE_SOCKET]);
+	module->search.first_baud = owner->known ? owner->bridge_line : BAUD_FACTORY;
 	return 0;
 }
 

@@ -3,12 +3,10 @@
 
 #include "link/link.h"
 #include "log.h"
-#include "module/job.h"
-#include "module/owner.h"
-#include "module/runner.h"
-#include "pcanlin/picture.h"
-
-#define VERSION_SIZE (4 * PCANLIN_PARAMS_MAX + 1)
+#include "module/baud.h"
+#include "module/health.h"
+#include "module/search.h"
+#include "module/writer.h"
 
 /*
  * NO_PORT -> SEARCHING -> STARTING -> UP -> RELEASING -> STOPPED
@@ -44,34 +42,24 @@ enum serial_event {
 	SERIAL_EVENTS,
 };
 
-/* After so many tries at bridge.baud, the line stays at the rate that works. */
-#define FAILED_RAISES_MAX 3
-
-struct search {
-	unsigned int attempt;
-	uint32_t first_baud;
-	bool was_found; /* at first_baud */
-	unsigned int failed_raises;
+/* Follows the jobs, whoever submitted them. */
+struct module_watcher {
+	/* The job is about to work out what its changes take. */
+	void (*changing)(struct module_watcher *watcher, const struct job *job);
+	/* The job has ended, and its done() is next. */
+	void (*settled)(struct module_watcher *watcher, const struct job *job);
 };
 
-struct health {
-	struct timer timer;
+/* A job of the module's own that runs once for any number of calls, when the link is up. */
+struct chore {
 	struct job job;
-	bool queued;
-	bool suspicious;	     /* a reply was lost, so the next probe holds frames back */
-	uint64_t at_boot[REG_COUNT]; /* what a reboot would bring back, as far as is known */
-	struct settings expected;    /* what the registers held when the last change was done */
-	unsigned int turn;
-	size_t banner_matched;
-
-	int64_t sampled_at;
-	uint64_t sampled_bytes[2];
-	unsigned int load[2]; /* in percent, by enum pcanlin_direction */
+	bool due, queued;
 };
 
 struct module {
 	struct link link;
 	struct module_bus *buses[PCANLIN_SOURCE_MODULE + 1];
+	struct module_watcher *watcher;		/* may be NULL */
 	void (*changed)(struct module *module); /* the state, or anything that status shows */
 
 	enum module_state state;
@@ -81,24 +69,18 @@ struct module {
 	struct timer timer; /* for the next try at the port, or the limit of the exit */
 	struct timer restart_timer;
 
-	struct settings config;
-	struct settings wanted;
-	uint64_t pinned;      /* the IDs whose length was set by key */
-	struct settings lent; /* the real values of what JOB_BORROW changed */
-	struct owner owner;
-
-	struct picture picture;
-	uint64_t unreadable; /* registers that this firmware lacks */
-	char hardware[VERSION_SIZE], firmware[VERSION_SIZE];
-	struct why refusal; /* of a wanted setting at bring-up; empty if there was none */
-	uint64_t refused;   /* the registers that it is about */
-
 	struct runner runner;
-	struct job bring_up_job, reload_job, release_job;
-	bool reload_due, reload_queued;
-	struct job *restarting; /* a reset that waits for the link to come back */
+	struct wanted wanted;
 	struct search search;
+	struct baud baud;
+	struct reader reader;
+	struct writer writer;
+	struct overrides overrides;
 	struct health health;
+
+	struct job bring_up_job, release_job;
+	struct chore reload;
+	struct job *restarting; /* a reset that waits for the link to come back */
 
 	uint64_t events[SERIAL_EVENTS];
 	struct fault faults[SERIAL_EVENTS], state_changes;
@@ -122,6 +104,9 @@ void module_reconfigure(struct module *module, const struct settings *config);
 /* Queues a job. Its done() may run before this returns. */
 void module_submit(struct module *module, struct job *job);
 
+/* Makes bridge keys wanted at once, and others from the next bring-up on. */
+void module_want(struct module *module, const struct settings *changes);
+
 /* Puts back what JOB_BORROW changed, if no job has done so yet. */
 void module_return_borrowed(struct module *module);
 
@@ -136,50 +121,50 @@ static inline bool module_is_up(const struct module *module)
 /* What the module holds now. Valid while it is up. */
 static inline uint32_t module_get(const struct module *module, struct key key)
 {
-	return settings_get(&module->picture.known, key);
+	return settings_get(&module->reader.picture.known, key);
 }
 
 /* Whether that is known: firmware may lack a setting, and most frame data cannot be read. */
 static inline bool module_knows(const struct module *module, struct key key)
 {
-	return settings_has(&module->picture.known, key);
+	return settings_has(&module->reader.picture.known, key);
 }
 
 /* The configuration with every change that was accepted since. It names every bridge key. */
 static inline const struct settings *module_wanted(const struct module *module)
 {
-	return &module->wanted;
+	return &module->wanted.settings;
 }
 
 /* Whether a frame's length was set by its key, so that no frame may change it. */
 static inline bool module_length_is_pinned(const struct module *module, uint8_t id)
 {
-	return module->pinned & BIT(id);
+	return module->wanted.pinned & BIT(id);
 }
 
 static inline bool module_has_borrowed(const struct module *module)
 {
-	return !settings_is_empty(&module->lent);
+	return !settings_is_empty(&module->writer.lent);
 }
 
 /* Why the module refused a wanted setting. Empty if it took them all. */
 static inline const char *module_refusal(const struct module *module)
 {
-	return module->refusal.text;
+	return module->writer.refusal.text;
 }
 
 /* Whether bridge.baud was tried in vain, so that the line stays at the rate that works. */
 static inline bool module_baud_failed(const struct module *module)
 {
-	return module->search.failed_raises >= FAILED_RAISES_MAX;
+	return module->baud.failed_raises >= FAILED_RAISES_MAX;
 }
 
 static inline const char *module_hardware(const struct module *module)
 {
-	return module->hardware;
+	return module->search.hardware;
 }
 
 static inline const char *module_firmware(const struct module *module)
 {
-	return module->firmware;
+	return module->search.firmware;
 }

@@ -1,90 +1,108 @@
-/* Each job as a list of its steps. */
-#include "module/steps.h"
+#include "module/programs.h"
 
-/* Nothing is changed, let alone flashed, on the word of a picture that a reboot has outdated. */
-#define REFRESH step_choose_sentinel, step_expire_asked, step_read, step_check_health
-
-/* A module may round what it is given, so in the end it is expected to hold what it reads back. */
-#define READ_BACK step_expire_written, step_doubt_after_loss, step_read
-#define VERIFY	  READ_BACK, step_aim_again, step_write_leniently, READ_BACK, step_expect
-
-#define GO_TO_WORKING_BAUD step_set_working_baud, step_switch_line
-#define GO_TO_OWNER_BAUD   step_set_owner_line, step_switch_line
-#define RETURN_BORROWED	   step_aim_at_view, step_write
+#include "module/raw.h"
+#include "module/service.h"
 
 /* clang-format off */
-static step_fn *const bring_up[] = {
-	step_search, step_read_hardware,
-	step_expire_owner, step_read, step_adopt_owner,
-	GO_TO_WORKING_BAUD,
-	step_expire_asked, step_read,
-	step_aim_at_wanted, step_write_leniently, VERIFY,
-	step_go_up, NULL
-};
+#define SEARCH(name)	{ .search = search_##name }
+#define BAUD(name)	{ .baud = baud_##name }
+#define READER(name)	{ .reader = reader_##name }
+#define WRITER(name)	{ .writer = writer_##name }
+#define RAW(name)	{ .writer = raw_##name }
+#define OVERRIDES(name)	{ .overrides = overrides_##name }
+#define HEALTH(name)	{ .health = health_##name }
+#define SERVICE(name)	{ .runner = service_##name }
+#define BECOME(name)	{ .transition = TRANSITION_##name }
+#define END		BECOME(END)
+
+/* Nothing is changed, let alone flashed, on the word of a picture that a reboot has outdated. */
+#define REFRESH	HEALTH(choose_sentinel), READER(expire_asked), READER(read), HEALTH(check)
+
+/* A module may round what it is given, so in the end it is expected to hold what it reads back. */
+#define READ_BACK WRITER(expire_written), HEALTH(doubt_after_loss), READER(read)
+#define VERIFY	  READ_BACK, WRITER(aim_again), WRITER(write_leniently), READ_BACK, HEALTH(expect)
+
+#define GO_TO_WORKING_BAUD BAUD(set_working), BAUD(switch)
+#define RETURN_BORROWED	   WRITER(aim_at_view), WRITER(write)
 
 /* The masks go first: the change of baud rate is the step that can lose the module. */
-static step_fn *const release[] = {
-	step_begin_release, step_read, RETURN_BORROWED, step_write_owner_masks,
-	GO_TO_OWNER_BAUD, step_write_owner_values, step_end_release,
-	step_restart_if_asked, NULL
+#define HAND_BACK_LINE	BAUD(set_owners), BAUD(switch), OVERRIDES(lift), OVERRIDES(forget)
+#define HAND_BACK	READER(read), RETURN_BORROWED, OVERRIDES(lift_but_baud), HAND_BACK_LINE
+
+static const struct step bring_up[] = {
+	SEARCH(find), BECOME(FOUND), SEARCH(read_hardware),
+	OVERRIDES(expire), READER(read), OVERRIDES(adopt),
+	GO_TO_WORKING_BAUD,
+	READER(expire_asked), READER(read), HEALTH(note_boot_values),
+	WRITER(aim_at_wanted), WRITER(write_leniently), VERIFY,
+	BECOME(UP), END
 };
 
-static step_fn *const release_anyway[] = {
-	GO_TO_OWNER_BAUD, step_write_owner_values, step_end_release, NULL
+static const struct step search_again[] = { BECOME(SEARCH_AGAIN), END };
+
+static const struct step release[] = { HAND_BACK, END };
+static const struct step release_anyway[] = { HAND_BACK_LINE, END };
+
+/* The owner's values go back first. Whatever is found after the restart is then no override. */
+static const struct step restart[] = {
+	BECOME(RESTARTING), HAND_BACK, SERVICE(restart), BECOME(RESTARTED), END
 };
 
-static step_fn *const search_again[] = { step_search_again, NULL };
+static const struct step get[] = { READER(expire_asked), READER(read), HEALTH(check), END };
+static const struct step probe[] = { REFRESH, END };
 
-static step_fn *const get[] = { step_expire_asked, step_read, step_check_health, NULL };
-static step_fn *const probe[] = { REFRESH, NULL };
-
-static step_fn *const set[] = {
-	REFRESH, step_aim_at_changes, step_write, step_accept_changes,
-	GO_TO_WORKING_BAUD, VERIFY, NULL
+static const struct step set[] = {
+	REFRESH, WRITER(aim_at_changes), WRITER(write), WRITER(accept_changes),
+	GO_TO_WORKING_BAUD, VERIFY, END
 };
 
-static step_fn *const set_by_frame[] = {
-	step_read, step_aim_at_changes, step_write, step_accept_changes, step_expect, NULL
+static const struct step set_by_frame[] = {
+	READER(read), WRITER(aim_at_changes), WRITER(write), WRITER(accept_changes),
+	HEALTH(expect), END
 };
 
-static step_fn *const borrow[] = { step_read, step_aim_at_changes, step_write, step_expect, NULL };
-static step_fn *const undo[] = { step_aim_back, step_write, step_expect, NULL };
-
-static step_fn *const reload[] = {
-	REFRESH, step_aim_at_wanted, step_write_leniently, GO_TO_WORKING_BAUD, VERIFY, NULL
+static const struct step borrow[] = {
+	READER(read), WRITER(aim_at_changes), WRITER(write), HEALTH(expect), END
 };
 
-static step_fn *const flash[] = {
+static const struct step undo[] = { WRITER(aim_back), WRITER(write), HEALTH(expect), END };
+
+static const struct step reload[] = {
+	REFRESH, WRITER(aim_at_wanted), WRITER(write_leniently), GO_TO_WORKING_BAUD, VERIFY, END
+};
+
+static const struct step flash[] = {
 	REFRESH, RETURN_BORROWED,
-	step_write_owner_values, step_expect,
-	step_doubt_after_loss, step_read, step_check_health,
-	step_flash, step_note_flash,
-	step_write_overrides, step_expect, NULL
+	OVERRIDES(lift), HEALTH(expect),
+	HEALTH(doubt_after_loss), READER(read), HEALTH(check),
+	SERVICE(flash), HEALTH(note_boot_values), OVERRIDES(note_flash),
+	OVERRIDES(write), HEALTH(expect), END
 };
 
-static step_fn *const override_again[] = { step_write_overrides, step_expect, NULL };
+static const struct step override_again[] = { OVERRIDES(write), HEALTH(expect), END };
 
-static step_fn *const raw[] = {
-	REFRESH, step_raw, step_read, step_aim_at_raw, step_write, step_expect, step_report_raw, NULL
+static const struct step raw[] = {
+	REFRESH, RAW(send), READER(read), RAW(aim), WRITER(write), HEALTH(expect), RAW(report), END
 };
 
-static step_fn *const read_counters[] = { step_read_counters, NULL };
-static step_fn *const clear_counters[] = { step_clear_counters, NULL };
+static const struct step read_counters[] = { SERVICE(read_counters), END };
+static const struct step clear_counters[] = { SERVICE(clear_counters), END };
+static const struct step nothing[] = { END };
 /* clang-format on */
 
 const struct program programs[JOB_KINDS] = {
-	[JOB_READ] = { get, NULL },
+	[JOB_READ] = { get, nothing },
 	[JOB_SET] = { set, undo },
 	[JOB_SET_BY_FRAME] = { set_by_frame, undo },
 	[JOB_BORROW] = { borrow, undo },
 	[JOB_FLASH] = { flash, override_again },
-	[JOB_RESET] = { release, search_again },
-	[JOB_DEFAULTS] = { release, search_again },
-	[JOB_RAW] = { raw, NULL },
-	[JOB_READ_COUNTERS] = { read_counters, NULL },
-	[JOB_CLEAR_COUNTERS] = { clear_counters, NULL },
+	[JOB_RESET] = { restart, search_again },
+	[JOB_DEFAULTS] = { restart, search_again },
+	[JOB_RAW] = { raw, nothing },
+	[JOB_READ_COUNTERS] = { read_counters, nothing },
+	[JOB_CLEAR_COUNTERS] = { clear_counters, nothing },
 	[JOB_BRING_UP] = { bring_up, search_again },
-	[JOB_PROBE] = { probe, NULL },
-	[JOB_RELOAD] = { reload, NULL },
+	[JOB_PROBE] = { probe, nothing },
+	[JOB_RELOAD] = { reload, nothing },
 	[JOB_RELEASE] = { release, release_anyway },
 };

@@ -2,7 +2,6 @@
 
 #include <errno.h>
 
-#include "module/steps.h"
 #include "pcanlin/command.h"
 
 #define FAILURES_IN_A_ROW_MAX 6
@@ -10,14 +9,10 @@
 /* Several times what the largest profile takes. It ends a job that gets nowhere. */
 #define REQUESTS_MAX 2000
 
-static struct module *module_of(struct runner *runner)
-{
-	return container_of(runner, struct module, runner);
-}
-
-void job_end(struct job *job, int error, const char *reason)
+void runner_end(struct runner *runner, struct job *job, int error, const char *reason)
 {
 	job->error = why_set(&job->why, error, "%s", reason);
+	runner->ops->ends(runner, job);
 	if (job->done)
 		job->done(job);
 }
@@ -51,9 +46,9 @@ int runner_ask(struct runner *runner, struct pcanlin_frame request)
 	return runner_send(runner, (struct request){ .frame = request });
 }
 
-static void enter(struct runner *runner, step_fn *const *step)
+static void enter(struct runner *runner, size_t place)
 {
-	runner->step = step;
+	runner->place = place;
 	runner->outcome = OUTCOME_NONE;
 	runner->failures_in_a_row = 0;
 	runner->index = 0;
@@ -72,22 +67,22 @@ static void end_job(struct runner *runner)
 {
 	struct job *job = runner_detach(runner);
 
+	runner->ops->ends(runner, job);
 	if (job->done)
 		job->done(job);
-	module_of(runner)->changed(module_of(runner));
+	runner->ops->ended(runner);
 }
 
 static void run_step(struct runner *runner)
 {
 	struct job *job = runner->job;
-	step_fn *const *clean_up = programs[job->kind].after_failure;
 	struct why first = job->why;
-	int result = (*runner->step)(module_of(runner), job);
+	int result = runner->ops->step(runner, job);
 
 	if (result == STEP_WAIT || runner->job != job)
 		return;
 	if (result == STEP_NEXT) {
-		enter(runner, runner->step + 1);
+		enter(runner, runner->place + 1);
 	} else if (result == STEP_END) {
 		end_job(runner);
 	} else if (runner->cleaning_up) {
@@ -97,8 +92,25 @@ static void run_step(struct runner *runner)
 		job->error = result;
 		runner->cleaning_up = true;
 		runner->requests = 0;
-		enter(runner, clean_up);
+		enter(runner, 0);
 	}
+}
+
+static struct job *take_waiting(struct runner *runner)
+{
+	struct job *job = list_first(&runner->waiting, struct job, queue);
+
+	list_remove(&job->queue);
+	return job;
+}
+
+static void begin_job(struct runner *runner)
+{
+	runner->job = take_waiting(runner);
+	runner->cleaning_up = false;
+	runner->requests = 0;
+	enter(runner, 0);
+	runner->ops->begins(runner);
 }
 
 /* Steps and done() functions submit and abort jobs, so this is entered from within itself. */
@@ -108,48 +120,37 @@ static void run(struct runner *runner)
 		return;
 	runner->running = true;
 	while (!runner->ready && !runner->in_flight) {
-		if (runner->job && runner->step && *runner->step) {
+		if (runner->job)
 			run_step(runner);
-		} else if (runner->job) {
-			end_job(runner);
-		} else if (!TAILQ_EMPTY(&runner->waiting)) {
-			runner->job = TAILQ_FIRST(&runner->waiting);
-			TAILQ_REMOVE(&runner->waiting, runner->job, queue);
-			runner->cleaning_up = runner->undoable = runner->scheduler_paused = false;
-			runner->requests = 0;
-			enter(runner, programs[runner->job->kind].steps);
-		} else {
+		else if (!list_is_empty(&runner->waiting))
+			begin_job(runner);
+		else
 			break;
-		}
 	}
 	runner->running = false;
-	link_pump(&module_of(runner)->link);
+	link_pump(runner->link);
 }
 
 void runner_submit(struct runner *runner, struct job *job, bool urgent)
 {
 	job->error = 0;
 	if (urgent)
-		TAILQ_INSERT_HEAD(&runner->waiting, job, queue);
+		list_prepend(&runner->waiting, &job->queue);
 	else
-		TAILQ_INSERT_TAIL(&runner->waiting, job, queue);
+		list_append(&runner->waiting, &job->queue);
 	run(runner);
 }
 
 void runner_flush(struct runner *runner, const char *reason)
 {
-	while (!TAILQ_EMPTY(&runner->waiting)) {
-		struct job *job = TAILQ_FIRST(&runner->waiting);
-
-		TAILQ_REMOVE(&runner->waiting, job, queue);
-		job_end(job, -ENOLINK, reason);
-	}
+	while (!list_is_empty(&runner->waiting))
+		runner_end(runner, take_waiting(runner), -ENOLINK, reason);
 }
 
 void runner_abort(struct runner *runner, const char *reason)
 {
 	if (runner->job)
-		job_end(runner_detach(runner), -ENOLINK, reason);
+		runner_end(runner, runner_detach(runner), -ENOLINK, reason);
 	runner_flush(runner, reason);
 }
 
@@ -179,7 +180,7 @@ static enum outcome judge(const struct runner *runner, const struct pcanlin_fram
 	result = command_result(reply);
 	if (result == PCANLIN_OK)
 		return OUTCOME_DONE;
-	/* A real module also gives the checksum code for data of the wrong length. */
+	/* A module may also give the checksum code for data of the wrong length. */
 	if ((result == PCANLIN_BAD_CHECKSUM || result == PCANLIN_OVERRUN) &&
 	    runner->failures_in_a_row + 1 < FAILURES_IN_A_ROW_MAX)
 		return OUTCOME_DAMAGED;
@@ -189,8 +190,6 @@ static enum outcome judge(const struct runner *runner, const struct pcanlin_fram
 static void on_ended(struct link_source *source, const struct pcanlin_frame *reply)
 {
 	struct runner *runner = container_of(source, struct runner, source);
-	struct module *module = module_of(runner);
-	const struct pcanlin_frame *request = &runner->request.frame;
 
 	if (!runner->in_flight)
 		return;
@@ -202,18 +201,17 @@ static void on_ended(struct link_source *source, const struct pcanlin_frame *rep
 		runner->failures_in_a_row++;
 	else
 		runner->failures_in_a_row = 0;
-
-	if (runner->outcome == OUTCOME_LOST)
-		picture_doubt(&module->picture, request);
-	if (runner->outcome == OUTCOME_DONE)
-		module_learn(module, request, reply);
-	module->picture.stale &= ~module->unreadable;
+	runner->ops->answered(runner);
 	run(runner);
 }
 
-void runner_init(struct runner *runner)
+void runner_init(struct runner *runner, struct link *link, const struct runner_ops *ops)
 {
-	runner->source =
-		(struct link_source){ .peek = on_peek, .sent = on_sent, .ended = on_ended };
-	TAILQ_INIT(&runner->waiting);
+	*runner = (struct runner){
+		.ops = ops,
+		.link = link,
+		.source = { .peek = on_peek, .sent = on_sent, .ended = on_ended },
+	};
+	list_init(&runner->waiting);
+	link_add_source(link, &runner->source);
 }

@@ -4,8 +4,6 @@
 #include "link/link.h"
 #include "module/job.h"
 
-struct module;
-
 /*
  * A step returns STEP_NEXT when it is done, what runner_send() returns if it wants to be called
  * again with the outcome, or a negative errno with a message in the job.
@@ -16,14 +14,6 @@ enum {
 	STEP_END, /* the remaining steps are not needed */
 };
 
-typedef int step_fn(struct module *module, struct job *job);
-
-/* Lists of steps, each ended by NULL */
-struct program {
-	step_fn *const *steps;
-	step_fn *const *after_failure; /* may be NULL */
-};
-
 enum outcome {
 	OUTCOME_NONE, /* the step's first call */
 	OUTCOME_DONE,
@@ -32,12 +22,28 @@ enum outcome {
 	OUTCOME_REFUSED,
 };
 
+struct runner;
+
+struct runner_ops {
+	void (*begins)(struct runner *runner);
+	/* Runs the step at runner->place, or returns STEP_END if there is none. */
+	int (*step)(struct runner *runner, struct job *job);
+	/* A request has its outcome, and its step is about to be called again. */
+	void (*answered)(struct runner *runner);
+	/* Before the done() of any job, and after that of one that has run to its end */
+	void (*ends)(struct runner *runner, const struct job *job);
+	void (*ended)(struct runner *runner);
+};
+
 struct runner {
+	const struct runner_ops *ops;
+	struct link *link;
 	struct link_source source;
-	TAILQ_HEAD(, job) waiting;
+	struct list waiting;
 	struct job *job;
-	step_fn *const *step;
-	bool cleaning_up, running;
+	size_t place;	  /* in the list of steps */
+	bool cleaning_up; /* that list is the one for after a failure */
+	bool running;
 
 	struct request request;
 	bool ready, in_flight;
@@ -45,18 +51,14 @@ struct runner {
 	struct pcanlin_frame reply;
 	unsigned int failures_in_a_row, requests;
 
-	/* For the steps of the running job */
-	struct settings goal, before;
-	bool undoable; /* before is where a failure leads back to */
-	bool scheduler_paused;
-	unsigned int index;
+	unsigned int index; /* for a step to count with; 0 at its first call */
 };
 
-void runner_init(struct runner *runner);
+/* Adds the runner to the link's sources. */
+void runner_init(struct runner *runner, struct link *link, const struct runner_ops *ops);
 void runner_submit(struct runner *runner, struct job *job, bool urgent);
 
-/* Fails the waiting jobs with -ENOLINK and this reason. runner_abort() fails the running one too.
- */
+/* Both fail the waiting jobs with -ENOLINK, and runner_abort() the running one too. */
 void runner_flush(struct runner *runner, const char *reason);
 void runner_abort(struct runner *runner, const char *reason);
 
@@ -72,4 +74,4 @@ int runner_ask(struct runner *runner, struct pcanlin_frame request);
 int runner_refused(struct runner *runner);
 
 /* Ends a job that is not running, with an error or with 0. */
-void job_end(struct job *job, int error, const char *reason);
+void runner_end(struct runner *runner, struct job *job, int error, const char *reason);

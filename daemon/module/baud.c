@@ -1,0 +1,101 @@
+#include "module/baud.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "log.h"
+#include "pcanlin/command.h"
+
+/* The answer may come at either rate or not at all, and an adapter may still hold the command. */
+#define SWITCH_WAIT MS(50)
+
+#define CHECK_WAIT   MS(100)
+#define SWITCH_TRIES 3
+
+static int set_next_line(struct baud *baud, uint32_t rate)
+{
+	struct runner *runner = baud->runner;
+
+	if (runner->outcome == OUTCOME_REFUSED && runner->job->kind != JOB_SET) {
+		runner_refused(runner);
+		baud->failed_raises = FAILED_RAISES_MAX;
+		log_warning("bridge.baud: %s", runner->job->why.text);
+		rate = runner->link->tty.baud;
+	}
+	if (baud->owner->bridge_next_line != rate) {
+		baud->owner->bridge_next_line = rate;
+		owner_save(baud->owner);
+	}
+	if (rate == runner->link->tty.baud)
+		return STEP_NEXT;
+	return runner_ask(runner, command_request(CMD_SERIAL_SET_BAUD, 2, rate));
+}
+
+int baud_set_working(struct baud *baud, struct job *job)
+{
+	uint32_t rate = settings_get(baud->wanted, KEY(BRIDGE_BAUD));
+	bool is_asked = job->changes ? settings_has(job->changes, KEY(BRIDGE_BAUD)) :
+				       rate || job->kind == JOB_BRING_UP;
+
+	/* A line that does not work at the higher rate is better used at the lower. */
+	if (!is_asked || baud->failed_raises >= FAILED_RAISES_MAX)
+		return set_next_line(baud, baud->runner->link->tty.baud);
+	return set_next_line(baud, rate ? rate : baud->owner->line);
+}
+
+int baud_set_owners(struct baud *baud, struct job *job)
+{
+	return set_next_line(baud, baud->owner->line);
+}
+
+static int send_at(struct baud *baud, uint32_t rate, uint8_t code, bool optional)
+{
+	struct runner *runner = baud->runner;
+	int error = link_set_baud(runner->link, rate);
+
+	if (error)
+		return why_set(&runner->job->why, -ENOLINK, "cannot set the port to %u baud: %s",
+			       rate, strerror(-error));
+	/* One of the two rates was the wrong one, and left garbage. */
+	if (runner->index > 1)
+		link_send_filler(runner->link);
+	return runner_send(runner,
+			   (struct request){
+				   .frame = command_request(code, 0, 0),
+				   .alone = true,
+				   .interrupts = true,
+				   .optional = optional,
+				   .patience = code == CMD_SERIAL_INIT ? SWITCH_WAIT : CHECK_WAIT,
+			   });
+}
+
+/* Only an answer at the new rate shows that the module came along. runner->index counts tries. */
+int baud_switch(struct baud *baud, struct job *job)
+{
+	struct runner *runner = baud->runner;
+	struct owner *owner = baud->owner;
+	bool was_check = runner->index && runner->request.frame.code != CMD_SERIAL_INIT;
+
+	if (owner->bridge_next_line == owner->bridge_line)
+		return STEP_NEXT;
+	if (runner->outcome == OUTCOME_REFUSED) {
+		baud->failed_raises = FAILED_RAISES_MAX;
+		return runner_refused(runner);
+	}
+	if (was_check && runner->outcome == OUTCOME_DONE) {
+		baud->failed_raises = 0;
+		owner->bridge_line = owner->bridge_next_line;
+		owner_save(owner);
+		return STEP_NEXT;
+	}
+	if (!runner->index)
+		baud->failed_raises++;
+	if (!runner->index || (was_check && runner->index < SWITCH_TRIES)) {
+		runner->index++;
+		return send_at(baud, owner->bridge_line, CMD_SERIAL_INIT, true);
+	}
+	if (!was_check)
+		runner->failures_in_a_row = 0;
+	return send_at(baud, owner->bridge_next_line, CMD_SERIAL_GET_BAUD,
+		       runner->index < SWITCH_TRIES);
+}

@@ -1,0 +1,25 @@
+/* Finds the module among its baud rates, and asks what it is. */
+#pragma once
+
+#include "module/runner.h"
+
+#define VERSION_SIZE (4 * PCANLIN_PARAMS_MAX + 1)
+
+struct search {
+	struct runner *runner;
+	const char *device;
+	/* All rates were tried in vain. The search goes on. */
+	void (*in_vain)(struct search *search, const char *reason);
+
+	uint32_t first_baud; /* the likeliest rate */
+	bool was_found;	     /* at that rate */
+	unsigned int attempt;
+	char hardware[VERSION_SIZE], firmware[VERSION_SIZE];
+};
+
+/* Whether the port is at a rate that the module was found at. At any other, all is noise. */
+bool search_is_at_known_rate(const struct search *search);
+
+/* Steps. The first fails with -EIO if the port cannot be set up. */
+int search_find(struct search *search, struct job *job);
+int search_read_hardware(struct search *search, struct job *job);

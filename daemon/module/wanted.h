@@ -1,0 +1,20 @@
+/* The wanted settings, which every bring-up applies: the configuration, and all changes since. */
+#pragma once
+
+#include "pcanlin/settings.h"
+
+struct wanted {
+	/* Runs after each change. changes is empty after a return to the configuration. */
+	void (*changed)(struct wanted *wanted, const struct settings *changes);
+
+	struct settings config, settings;
+	uint64_t pinned; /* the IDs whose length was set by key */
+};
+
+/* Forgets all but the configuration. */
+void wanted_reset(struct wanted *wanted);
+
+void wanted_add(struct wanted *wanted, const struct settings *changes, bool by_key);
+
+/* Takes what differs in a new configuration, and returns whether there was anything to apply. */
+bool wanted_reconfigure(struct wanted *wanted, const struct settings *config);

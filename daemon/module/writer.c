@@ -1,0 +1,269 @@
+#include "module/writer.h"
+
+#include <errno.h>
+
+#include "log.h"
+#include "pcanlin/command.h"
+
+#define BITRATE_REGISTERS (BIT(REG_CAN_BITRATE) | BIT(REG_LIN_BITRATE))
+
+void writer_begin(struct writer *writer)
+{
+	writer->undoable = writer->scheduler_paused = false;
+}
+
+void writer_view(const struct writer *writer, struct settings *view)
+{
+	const struct settings *known = &writer->reader->picture.known;
+
+	*view = *known;
+	view->widened = writer->wanted->settings.widened;
+	if (!settings_is_empty(&writer->lent))
+		settings_merge(view, &writer->lent);
+	view->value[REG_LIN_DATA] = known->value[REG_LIN_DATA];
+	owner_show(&writer->overrides->owner, view);
+	for (struct key key = { 0, 0 }; key_is_bridge(key); key = key_next(key))
+		settings_copy(view, &writer->wanted->settings, key);
+}
+
+/* Some things are done even where the picture says that they need not be. */
+static void insist(struct writer *writer, const struct settings *changes, bool initialise)
+{
+	struct picture *picture = &writer->reader->picture;
+	uint64_t toggled =
+		picture->known.value[REG_LIN_PUBLISH] ^ writer->goal.value[REG_LIN_PUBLISH];
+
+	/* The gateway can change data, and the command that stores it has a publish flag too. */
+	picture->known.named[REG_LIN_DATA] &= ~(changes->named[REG_LIN_DATA] | toggled);
+	/* The rate that reads back need not be the one in use. */
+	if (initialise)
+		picture->uninitialised |= settings_registers(changes) & BITRATE_REGISTERS;
+}
+
+int writer_aim_at_view(struct writer *writer, struct job *job)
+{
+	writer->before = writer->reader->picture.known;
+	writer_view(writer, &writer->goal);
+	overrides_apply(writer->overrides, &writer->goal);
+	return STEP_NEXT;
+}
+
+static void note_lent(struct writer *writer, const struct settings *changes)
+{
+	struct settings view;
+
+	writer_view(writer, &view);
+	for_each_key(key) {
+		if (!settings_has(changes, key))
+			continue;
+		settings_copy(&writer->lent, &view, key);
+		if (key.index == KEY_FRAME_LENGTH)
+			settings_copy(&writer->lent, &view, FRAME_KEY(DATA, key.id));
+	}
+}
+
+/* There would be no telling whether it has taken effect, and no way to undo it. */
+static bool refuse_unreadable(const struct writer *writer, struct job *job)
+{
+	char name[KEY_NAME_SIZE];
+
+	for_each_key(key)
+		if (writer->reader->unreadable & BIT(key_reg(key)) && key.index != KEY_FRAME_DATA &&
+		    settings_has(job->changes, key))
+			return why_set(&job->why, true,
+				       "%s: the module refuses to read this setting",
+				       key_name(key, name));
+	return false;
+}
+
+int writer_aim_at_changes(struct writer *writer, struct job *job)
+{
+	struct key culprit;
+	bool was_sound;
+
+	job->why.text[0] = '\0';
+	if (job->prepare && !job->prepare(job))
+		return -ECANCELED;
+	if (job->kind == JOB_SET && refuse_unreadable(writer, job))
+		return -EREMOTEIO;
+	writer->changing(writer, job);
+
+	writer_view(writer, &writer->goal);
+	was_sound = !settings_check(&writer->goal, &culprit, &job->why);
+	settings_merge(&writer->goal, job->changes);
+	if (settings_check(&writer->goal, &culprit, &job->why) && was_sound)
+		return -ERANGE;
+
+	if (job->kind == JOB_BORROW)
+		note_lent(writer, job->changes);
+	writer->before = writer->reader->picture.known;
+	writer->undoable = true;
+	overrides_apply(writer->overrides, &writer->goal);
+	insist(writer, job->changes, true);
+	return STEP_NEXT;
+}
+
+int writer_aim_at_wanted(struct writer *writer, struct job *job)
+{
+	bool starting = job->kind == JOB_BRING_UP;
+
+	writer->before = writer->reader->picture.known;
+	writer_view(writer, &writer->goal);
+	settings_merge(&writer->goal, &writer->wanted->settings);
+	owner_take(&writer->overrides->owner, &writer->wanted->settings);
+	owner_save(&writer->overrides->owner);
+	overrides_apply(writer->overrides, &writer->goal);
+	insist(writer, &writer->wanted->settings, starting);
+	writer->refusal.text[0] = '\0';
+	writer->refused = 0;
+	return STEP_NEXT;
+}
+
+int writer_aim_back(struct writer *writer, struct job *job)
+{
+	uint64_t unknown = writer->reader->picture.known.named[REG_LIN_DATA] &
+			   ~writer->before.named[REG_LIN_DATA];
+
+	if (!writer->undoable)
+		return STEP_END;
+	if (unknown)
+		text_append(job->why.text, sizeof(job->why.text),
+			    "; frame data that was not known before stays as written");
+	writer->goal = writer->before;
+	writer->scheduler_paused = false;
+	writer->reader->picture.uninitialised = 0;
+	return STEP_NEXT;
+}
+
+/* Names the key that the refused command was about. */
+static int explain_refusal(struct writer *writer, struct job *job)
+{
+	struct runner *runner = writer->runner;
+	int reg = reg_of_request(&runner->request.frame);
+	int error = runner_refused(runner);
+	char name[KEY_NAME_SIZE];
+
+	for_each_key(key) {
+		if (reg == REG_LIN_DATA && key.id != runner->request.frame.params[1])
+			continue;
+		if ((int)key_reg(key) == reg &&
+		    !settings_agree(&writer->goal, &writer->reader->picture.known, key))
+			return why_set(&job->why, error, "%s: %s", key_name(key, name),
+				       job->why.text);
+	}
+	return error;
+}
+
+static int take_next_step(struct writer *writer, const struct job *job)
+{
+	struct runner *runner = writer->runner;
+	struct request request = { 0 };
+
+	if (writer->scheduler_paused &&
+	    !picture_next_step(&writer->reader->picture, &writer->goal, &request.frame)) {
+		writer->scheduler_paused = false;
+		settings_put(&writer->goal, KEY(LIN_MASTER), true);
+	}
+	if (picture_next_step(&writer->reader->picture, &writer->goal, &request.frame))
+		return runner_send(runner, request);
+	if (job->kind != JOB_BORROW && !writer->runner->cleaning_up)
+		writer->lent = (struct settings){ 0 };
+	return STEP_NEXT;
+}
+
+/* A command that is refused only because the scheduler runs gets a pause of it. */
+static bool is_refused(struct writer *writer)
+{
+	struct runner *runner = writer->runner;
+
+	if (runner->outcome != OUTCOME_REFUSED)
+		return false;
+	if (runner->reply.params[0] != PCANLIN_SCHEDULER_RUNS ||
+	    !settings_get(&writer->reader->picture.known, KEY(LIN_MASTER)) ||
+	    !settings_get(&writer->goal, KEY(LIN_MASTER)))
+		return true;
+	writer->scheduler_paused = true;
+	settings_put(&writer->goal, KEY(LIN_MASTER), false);
+	return false;
+}
+
+int writer_write(struct writer *writer, struct job *job)
+{
+	if (!is_refused(writer))
+		return take_next_step(writer, job);
+	/* A refused initialisation must not come up again in every later job. */
+	writer->reader->picture.uninitialised = 0;
+	return explain_refusal(writer, job);
+}
+
+static void give_up_on(struct writer *writer, const struct pcanlin_frame *request)
+{
+	struct settings *goal = &writer->goal;
+	struct picture *picture = &writer->reader->picture;
+	int reg = reg_of_request(request);
+
+	if (reg < 0)
+		picture_learn(picture, request, request); /* an initialisation: take it as done */
+	else if (command_find(request->code)->answer_max)
+		reader_skip_refused(writer->reader);
+	else if (reg == REG_LIN_DATA)
+		settings_remove(goal, FRAME_KEY(DATA, request->params[1]));
+	else
+		goal->value[reg] = picture->known.value[reg];
+
+	if (reg >= 0)
+		writer->refused |= BIT(reg);
+
+	/* Half a schedule must not run. */
+	if (reg == REG_LIN_SCHEDULE || reg == REG_LIN_MASTER) {
+		settings_copy(goal, &picture->known, KEY(LIN_SCHEDULE));
+		settings_copy(goal, &picture->known, KEY(LIN_MASTER));
+		writer->scheduler_paused = false;
+	}
+}
+
+/* One setting that the module will not take is no reason to bridge nothing. */
+int writer_write_leniently(struct writer *writer, struct job *job)
+{
+	if (is_refused(writer)) {
+		explain_refusal(writer, job);
+		if (*writer->refusal.text)
+			log_warning("%s", job->why.text);
+		else
+			writer->refusal = job->why;
+		give_up_on(writer, &writer->runner->request.frame);
+	}
+	return take_next_step(writer, job);
+}
+
+int writer_accept_changes(struct writer *writer, struct job *job)
+{
+	writer->undoable = false;
+	if (writer->refused && !(writer->refused &= ~settings_registers(job->changes)))
+		writer->refusal.text[0] = '\0';
+	wanted_add(writer->wanted, job->changes, job->kind == JOB_SET);
+	return STEP_NEXT;
+}
+
+/* What reads back wrong was either rounded, or lost in a reboot in the middle of the job. */
+int writer_aim_again(struct writer *writer, struct job *job)
+{
+	struct settings *known = &writer->reader->picture.known;
+
+	overrides_apply(writer->overrides, &writer->goal);
+	writer->before = *known;
+	for (int reg = 0; reg < REG_MODULE_COUNT; reg++)
+		if (reg != REG_LIN_DATA && known->value[reg] != writer->goal.value[reg])
+			known->named[REG_LIN_DATA] = 0;
+	return STEP_NEXT;
+}
+
+int writer_expire_written(struct writer *writer, struct job *job)
+{
+	struct reader *reader = writer->reader;
+
+	for (int reg = 0; reg < REG_MODULE_COUNT; reg++)
+		if (reader->picture.known.value[reg] != writer->before.value[reg])
+			reader->picture.stale |= BIT(reg) & ~reader->unreadable;
+	return STEP_NEXT;
+}
