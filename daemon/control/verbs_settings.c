@@ -69,7 +69,7 @@ static void verb_get(struct client *client, char *rest)
 /* Returns false if the client has been given an error. */
 static bool parse_setting(struct client *client, char *rest, struct settings *settings)
 {
-	const char *name = text_next_word(&rest);
+	const char *name = text_next_key(&rest);
 	char canonical[KEY_NAME_SIZE];
 	struct why why;
 	struct key key;
@@ -93,11 +93,28 @@ static bool parse_setting(struct client *client, char *rest, struct settings *se
 	return false;
 }
 
+static void on_applied(struct job *job)
+{
+	struct client *client = verbs_client_if_done(job);
+
+	if (client) {
+		reply_warnings(client, &client->changes);
+		client_ok(client);
+	}
+}
+
+static void apply(struct client *client)
+{
+	verbs_submit(
+		client,
+		(struct job){ .kind = JOB_SET, .done = on_applied, .changes = &client->changes });
+}
+
 static void verb_set(struct client *client, char *rest)
 {
 	client->changes = (struct settings){ 0 };
 	if (parse_setting(client, rest, &client->changes))
-		verbs_submit(client, (struct job){ .kind = JOB_SET, .changes = &client->changes });
+		apply(client);
 }
 
 static void verb_stage(struct client *client, char *rest)
@@ -110,18 +127,12 @@ static void verb_stage(struct client *client, char *rest)
 
 static void verb_check(struct client *client, char *rest)
 {
+	if (client->stage_failed) {
+		client_error(client, "usage", "a setting could not be staged");
+		return;
+	}
 	reply_warnings(client, &client->staged);
 	client_ok(client);
-}
-
-static void on_committed(struct job *job)
-{
-	struct client *client = verbs_client_if_done(job);
-
-	if (client) {
-		reply_warnings(client, &client->changes);
-		client_ok(client);
-	}
 }
 
 static void unstage(struct client *client)
@@ -140,9 +151,7 @@ static void verb_commit(struct client *client, char *rest)
 		client_error(client, "usage",
 			     "nothing was applied, since a setting could not be staged");
 	else
-		verbs_submit(client, (struct job){ .kind = JOB_SET,
-						   .done = on_committed,
-						   .changes = &client->changes });
+		apply(client);
 }
 
 static void verb_discard(struct client *client, char *rest)

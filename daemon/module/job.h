@@ -25,6 +25,7 @@ enum job_kind {
 	JOB_BRING_UP,
 	JOB_PROBE,
 	JOB_RELOAD,
+	JOB_HOLD, /* stops the scheduler for the bridge, or hands it back */
 	JOB_RELEASE,
 	JOB_KINDS,
 };

@@ -61,11 +61,12 @@ static void do_chore(struct module *module, struct chore *chore)
 	chore->due = false;
 	chore->queued = true;
 	chore->job = (struct job){ .kind = chore->job.kind, .done = chore->job.done };
-	runner_submit(&module->runner, &chore->job, false);
+	runner_submit(&module->runner, &chore->job, chore->job.kind == JOB_HOLD);
 }
 
 static void do_chores(struct module *module)
 {
+	do_chore(module, &module->hold);
 	do_chore(module, &module->reload);
 }
 
@@ -224,6 +225,31 @@ static void on_reloaded(struct job *job)
 	do_chores(module);
 }
 
+static void on_held(struct job *job)
+{
+	struct module *module = container_of(job, struct module, hold.job);
+
+	module->hold.queued = false;
+	module->hold.due |= job->error != 0;
+	do_chores(module);
+}
+
+void module_hold_scheduler(struct module *module, bool held)
+{
+	module->hold.due |= held != module->overrides.holds_scheduler;
+	module->overrides.holds_scheduler = held;
+	do_chores(module);
+}
+
+bool module_wants_scheduler(const struct module *module)
+{
+	const struct owner *owner = &module->overrides.owner;
+
+	if (owner->hides_scheduler)
+		return owner->master && module_get(module, KEY(LIN_SCHEDULE));
+	return module_get(module, KEY(LIN_MASTER));
+}
+
 void module_return_borrowed(struct module *module)
 {
 	module->reload.due |= module_has_borrowed(module);
@@ -256,7 +282,7 @@ static void on_wanted_changed(struct wanted *wanted, const struct settings *chan
 
 	if (settings_has(changes, KEY(BRIDGE_BAUD)))
 		module->baud.failed_raises = 0;
-	if (settings_registers(changes) & OVERRIDE_REGISTERS && owner->known) {
+	if (settings_registers(changes) & ~BIT(REG_LIN_DATA) && owner->known) {
 		owner_take(owner, changes);
 		owner_save(owner);
 	}
@@ -376,6 +402,8 @@ static void on_job_ended(struct runner *runner)
 {
 	struct module *module = container_of(runner, struct module, runner);
 
+	if (module_is_up(module))
+		overrides_settle(&module->overrides);
 	module->changed(module);
 }
 
@@ -505,7 +533,8 @@ static void join_parts(struct module *module)
 	};
 	module->baud = (struct baud){ .runner = runner, .owner = owner, .wanted = wanted };
 	module->reader = (struct reader){ .runner = runner };
-	module->overrides = (struct overrides){ .runner = runner, .picture = &reader->picture };
+	module->overrides.runner = runner;
+	module->overrides.picture = &reader->picture;
 	module->writer = (struct writer){
 		.runner = runner,
 		.reader = reader,
@@ -527,6 +556,7 @@ int module_init(struct module *module, struct event_base *base, const struct set
 	struct owner *owner = &module->overrides.owner;
 	int error = link_init(&module->link, base, &link_ops);
 
+	owner_load(owner, config->text[KEY_BRIDGE_SOCKET]);
 	if (error)
 		return error;
 	timer_init(&module->timer, base, on_timer);
@@ -536,13 +566,13 @@ int module_init(struct module *module, struct event_base *base, const struct set
 	fault_init(&module->state_changes, base);
 	module->state_changes.allowance = STATE_LINES_MAX;
 	module->reload.job = (struct job){ .kind = JOB_RELOAD, .done = on_reloaded };
+	module->hold.job = (struct job){ .kind = JOB_HOLD, .done = on_held };
 
 	join_parts(module);
 	runner_init(&module->runner, &module->link, &runner_ops);
 	health_init(&module->health, base);
 	module->wanted.config = *config;
 	wanted_reset(&module->wanted);
-	owner_load(owner, config->text[KEY_BRIDGE_SOCKET]);
 	module->search.first_baud = owner->known ? owner->bridge_line : BAUD_FACTORY;
 	return 0;
 }
@@ -550,6 +580,7 @@ int module_init(struct module *module, struct event_base *base, const struct set
 void module_finish(struct module *module)
 {
 	link_finish(&module->link);
+	owner_finish(&module->overrides.owner);
 	timer_stop(&module->timer);
 	fault_finish(&module->state_changes);
 	for (size_t i = 0; i < SERIAL_EVENTS; i++)

@@ -79,7 +79,7 @@ struct module {
 	struct health health;
 
 	struct job bring_up_job, release_job;
-	struct chore reload;
+	struct chore reload, hold;
 	struct job *restarting; /* a reset that waits for the link to come back */
 
 	uint64_t events[SERIAL_EVENTS];
@@ -107,6 +107,16 @@ void module_submit(struct module *module, struct job *job);
 /* Makes bridge keys wanted at once, and others from the next bring-up on. */
 void module_want(struct module *module, const struct settings *changes);
 
+/*
+ * Overrides lin.master and lin.retries with 0, so that the bridge can be the LIN master, or ends
+ * that. It counts for the next goal that any job chooses, bring-up included, and lasts until the
+ * next call. module_get() shows when it has taken effect; for the moment of a flash it is lifted.
+ */
+void module_hold_scheduler(struct module *module, bool held);
+
+/* lin.master as the user sees it. Valid while the module is up. */
+bool module_wants_scheduler(const struct module *module);
+
 /* Puts back what JOB_BORROW changed, if no job has done so yet. */
 void module_return_borrowed(struct module *module);
 
@@ -124,7 +134,13 @@ static inline uint32_t module_get(const struct module *module, struct key key)
 	return settings_get(&module->reader.picture.known, key);
 }
 
-/* Whether that is known: firmware may lack a setting, and most frame data cannot be read. */
+/* All that is known of what it holds, with the schedule and frame data */
+static inline const struct settings *module_known(const struct module *module)
+{
+	return &module->reader.picture.known;
+}
+
+/* Whether a key is known: firmware may lack a setting, and most frame data cannot be read. */
 static inline bool module_knows(const struct module *module, struct key key)
 {
 	return settings_has(&module->reader.picture.known, key);

@@ -9,16 +9,31 @@ struct overrides {
 	struct picture *picture;
 
 	struct owner owner;
+	bool holds_scheduler; /* the bridge is the LIN master, or is about to be */
+	bool goal_holds;      /* it did when the running job chose its goal */
 };
 
-/* Lays the overrides over a goal. */
+/* Lays the baud rate and the forward bits over a goal. */
 void overrides_apply(struct overrides *overrides, struct settings *goal);
+
+/* Stops the scheduler in a goal that has the owner's values, if it is held. */
+void overrides_hold(struct overrides *overrides, struct settings *goal);
+
+/* The module has reached the goal. */
+void overrides_reached(struct overrides *overrides);
+
+/* The overrides are about to be changed, and are all in place again if the picture says so. */
+void overrides_unsettle(struct overrides *overrides);
+void overrides_settle(struct overrides *overrides);
 
 /* Steps of a bring-up: has the overridden registers read first, and takes the owner's values. */
 int overrides_expire(struct overrides *overrides, struct job *job);
 int overrides_adopt(struct overrides *overrides, struct job *job);
 
-/* Steps that write the overridden registers. The line's rate stays, and so does that register. */
+/* Its last step: makes the owner's values outlast a power cut. */
+int overrides_secure(struct overrides *overrides, struct job *job);
+
+/* Steps that write the overridden registers. No initialisation follows: the line stays. */
 int overrides_lift_but_baud(struct overrides *overrides, struct job *job);
 int overrides_lift(struct overrides *overrides, struct job *job);
 int overrides_write(struct overrides *overrides, struct job *job);

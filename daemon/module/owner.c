@@ -2,27 +2,36 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "log.h"
 #include "pcanlin/bitrate.h"
 
-#define FILE_SIZE_MAX 512
+#define RUN_FOLDER   "/run/pcanlin/"
+#define STATE_FOLDER "/var/lib/pcanlin"
+#define PATH_SIZE    (OWNER_STEM_SIZE + sizeof(".owner.new"))
 
 /* The file has a line NAME=NUMBER for each. Other lines are ignored. */
 static const struct field {
 	const char *name;
 	size_t offset;
-	bool is_baud;
+	bool is_baud, is_optional;
 } fields[] = {
-	{ "line", offsetof(struct owner, line), true },
-	{ "serial.baud", offsetof(struct owner, baud), true },
-	{ "can.forward", offsetof(struct owner, can_forward), false },
-	{ "lin.forward", offsetof(struct owner, lin_forward), false },
-	{ "bridge.line", offsetof(struct owner, bridge_line), true },
-	{ "bridge.next-line", offsetof(struct owner, bridge_next_line), true },
+	{ "line", offsetof(struct owner, line), .is_baud = true },
+	{ "serial.baud", offsetof(struct owner, baud), .is_baud = true },
+	{ "can.forward", offsetof(struct owner, can_forward), .is_baud = false },
+	{ "lin.forward", offsetof(struct owner, lin_forward), .is_baud = false },
+	{ "lin.master", offsetof(struct owner, master), .is_optional = true },
+	{ "lin.retries", offsetof(struct owner, retries), .is_optional = true },
+	{ "bridge.line", offsetof(struct owner, bridge_line), .is_baud = true },
+	{ "bridge.next-line", offsetof(struct owner, bridge_next_line), .is_baud = true },
+	{ "bridge.scheduler", offsetof(struct owner, hides_scheduler), .is_optional = true },
+	{ "bridge.settled", offsetof(struct owner, settled), .is_optional = true },
 };
 
 static bool is_valid(const struct field *field, uint64_t value)
@@ -50,67 +59,180 @@ static bool parse(struct owner *owner, char *text)
 			seen |= BIT(i);
 		}
 	}
-	return seen == BIT(ARRAY_SIZE(fields)) - 1;
+	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
+		if (!(seen & BIT(i)) && !fields[i].is_optional)
+			return false;
+	return true;
+}
+
+static char *path_of(const char *stem, const char *suffix, char path[PATH_SIZE])
+{
+	snprintf(path, PATH_SIZE, "%s.owner%s", stem, suffix);
+	return path;
+}
+
+/* Returns whether there is a file. */
+static bool read_file(struct owner *owner, const char *stem)
+{
+	char text[OWNER_FILE_SIZE + 1] = "", path[PATH_SIZE];
+	int fd = open(path_of(stem, "", path), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+
+	if (fd < 0 && errno == ENOENT)
+		return false;
+	owner->known = fd >= 0 && read(fd, text, OWNER_FILE_SIZE) > 0 && parse(owner, text);
+	if (!owner->known)
+		log_warning(
+			"cannot read %s: check serial.baud, can.forward and lin.forward before the next flash",
+			path);
+	if (fd >= 0)
+		close(fd);
+	return true;
+}
+
+static bool starts_with(const char *text, const char *start)
+{
+	return !strncmp(text, start, strlen(start));
+}
+
+/* systemd names a folder. Without it, a socket that a boot removes calls for the usual one. */
+static bool find_lasting_stem(const char *socket_stem, char stem[OWNER_STEM_SIZE])
+{
+	const char *folder = getenv("STATE_DIRECTORY"), *name = socket_stem;
+	size_t length;
+
+	if (!folder || !*folder) {
+		if (!starts_with(socket_stem, "/run/") && !starts_with(socket_stem, "/var/run/"))
+			return false;
+		folder = STATE_FOLDER;
+		mkdir(folder, 0755);
+	}
+	if (starts_with(name, RUN_FOLDER))
+		name += strlen(RUN_FOLDER);
+	name += *name == '/';
+
+	length = snprintf(stem, OWNER_STEM_SIZE, "%.*s/", (int)strcspn(folder, ":"), folder);
+	if (length + strlen(name) >= OWNER_STEM_SIZE || access(stem, W_OK))
+		return false;
+	for (; *name; name++)
+		stem[length++] = (char)(*name == '/' ? '-' : *name);
+	stem[length] = '\0';
+	return true;
 }
 
 void owner_load(struct owner *owner, const char *socket)
 {
-	const char *suffix = strrchr(socket, '.');
-	size_t stem =
-		suffix && !strcmp(suffix, ".sock") ? (size_t)(suffix - socket) : strlen(socket);
-	char text[FILE_SIZE_MAX + 1] = "";
-	int fd;
+	char beside[OWNER_STEM_SIZE], path[PATH_SIZE], *suffix;
 
-	*owner = (struct owner){ 0 };
-	snprintf(owner->path, sizeof(owner->path), "%.*s.owner", (int)stem, socket);
-	fd = open(owner->path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
-	if (fd < 0 && errno == ENOENT)
-		return;
-	owner->known = fd >= 0 && read(fd, text, FILE_SIZE_MAX) > 0 && parse(owner, text);
-	if (!owner->known)
-		log_warning(
-			"cannot read %s: check serial.baud, can.forward and lin.forward before the next flash",
-			owner->path);
-	if (fd >= 0)
-		close(fd);
+	*owner = (struct owner){ .fd = -1 };
+	snprintf(beside, sizeof(beside), "%s", socket);
+	suffix = strrchr(beside, '.');
+	if (suffix && !strcmp(suffix, ".sock"))
+		*suffix = '\0';
+	owner->is_lasting = find_lasting_stem(beside, owner->stem);
+	if (!owner->is_lasting)
+		memcpy(owner->stem, beside, sizeof(beside));
+
+	/* A daemon that had no lasting place has left its file beside the socket. */
+	if (owner->is_lasting && read_file(owner, beside) && owner->known) {
+		owner_save(owner);
+		if (owner->fd >= 0)
+			unlink(path_of(beside, "", path));
+	} else {
+		read_file(owner, owner->stem);
+	}
 }
 
-void owner_save(const struct owner *owner)
+void owner_finish(struct owner *owner)
 {
-	char text[FILE_SIZE_MAX] = "", temporary[sizeof(owner->path) + 4];
-	int fd;
+	if (owner->fd >= 0)
+		close(owner->fd);
+	owner->fd = -1;
+}
+
+/* The file is written over in place, which costs the disk nothing however often it happens. */
+void owner_save(struct owner *owner)
+{
+	char text[OWNER_FILE_SIZE] = "", path[PATH_SIZE], temporary[PATH_SIZE];
+	bool is_new = owner->fd < 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(fields); i++)
 		text_append(text, sizeof(text), "%s=%u\n", fields[i].name,
 			    *(const uint32_t *)((const char *)owner + fields[i].offset));
+	memset(text + strlen(text), ' ', sizeof(text) - strlen(text));
+	text[sizeof(text) - 1] = '\n';
+	if (!memcmp(text, owner->saved, sizeof(text)))
+		return;
 
-	/* No fsync: the file has to outlive the daemon, not the machine. */
-	snprintf(temporary, sizeof(temporary), "%s.new", owner->path);
-	unlink(temporary);
-	fd = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
-	if (fd < 0 || write(fd, text, strlen(text)) != (ssize_t)strlen(text) ||
-	    rename(temporary, owner->path))
+	path_of(owner->stem, "", path);
+	if (is_new) {
+		unlink(path_of(owner->stem, ".new", temporary));
+		owner->fd = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
+	}
+	if (owner->fd >= 0 && pwrite(owner->fd, text, sizeof(text), 0) == sizeof(text) &&
+	    (!is_new || !rename(temporary, path))) {
+		memcpy(owner->saved, text, sizeof(text));
+		return;
+	}
+	if (!owner->has_failed)
 		log_warning(
 			"cannot write %s: %s (a crash would lose the module's own baud rate and forward masks)",
-			owner->path, strerror(errno));
-	if (fd >= 0)
-		close(fd);
+			path, strerror(errno));
+	owner->has_failed = true;
+	owner->saved[0] = '\0';
+	owner_finish(owner);
+}
+
+void owner_sync(const struct owner *owner)
+{
+	char path[PATH_SIZE];
+	int folder;
+
+	if (!owner->is_lasting || owner->fd < 0)
+		return;
+	fdatasync(owner->fd);
+	folder = open(dirname(path_of(owner->stem, "", path)), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	if (folder >= 0) {
+		fsync(folder);
+		close(folder);
+	}
 }
 
 void owner_forget(struct owner *owner)
 {
+	char path[PATH_SIZE];
+
 	owner->known = false;
-	unlink(owner->path);
+	owner->settled = owner->hides_scheduler = false;
+	owner->saved[0] = '\0';
+	owner_finish(owner);
+	unlink(path_of(owner->stem, "", path));
 }
 
-/* Each value is judged alone, since the last daemon may have died halfway through its overrides. */
+static bool is_bridge_line(const struct owner *owner, uint32_t line)
+{
+	return line == owner->bridge_line || line == owner->bridge_next_line;
+}
+
+bool owner_is_overridden(const struct owner *owner, const struct settings *found, uint32_t line)
+{
+	return owner->known && is_bridge_line(owner, line) &&
+	       settings_get(found, KEY(CAN_FORWARD)) == (owner->can_forward | OVERRIDE_FORWARD) &&
+	       settings_get(found, KEY(LIN_FORWARD)) == (owner->lin_forward | OVERRIDE_FORWARD);
+}
+
+/*
+ * A module that held all overrides and now lacks one has rebooted, or is another. But if the last
+ * daemon died halfway through a change, each value is judged alone.
+ */
 void owner_adopt(struct owner *owner, const struct settings *found, uint32_t line)
 {
 	uint32_t can_forward = settings_get(found, KEY(CAN_FORWARD));
 	uint32_t lin_forward = settings_get(found, KEY(LIN_FORWARD));
 	uint32_t baud = settings_get(found, KEY(SERIAL_BAUD));
 
-	if (!owner->known || (line != owner->bridge_line && line != owner->bridge_next_line)) {
+	if (owner->settled && !owner_is_overridden(owner, found, line))
+		owner->known = false;
+	if (!owner->known || !is_bridge_line(owner, line)) {
 		owner->line = line;
 		owner->baud = baud ? baud : line;
 	}
@@ -118,18 +240,49 @@ void owner_adopt(struct owner *owner, const struct settings *found, uint32_t lin
 		owner->can_forward = can_forward;
 	if (!owner->known || lin_forward != (owner->lin_forward | OVERRIDE_FORWARD))
 		owner->lin_forward = lin_forward;
+	if (!owner->known)
+		owner->hides_scheduler = false;
+	if (settings_get(found, KEY(LIN_MASTER)))
+		owner->master = true;
+	if (settings_get(found, KEY(LIN_RETRIES)))
+		owner->retries = settings_get(found, KEY(LIN_RETRIES));
 	owner->bridge_line = owner->bridge_next_line = line;
 	owner->known = true;
+	owner->settled = false;
+}
+
+static bool take(uint32_t *value, const struct settings *view, struct key key)
+{
+	uint32_t old = *value;
+
+	if (settings_has(view, key))
+		*value = settings_get(view, key);
+	return *value != old;
 }
 
 void owner_take(struct owner *owner, const struct settings *view)
 {
-	if (settings_has(view, KEY(SERIAL_BAUD)))
-		owner->baud = settings_get(view, KEY(SERIAL_BAUD));
-	if (settings_has(view, KEY(CAN_FORWARD)))
-		owner->can_forward = settings_get(view, KEY(CAN_FORWARD));
-	if (settings_has(view, KEY(LIN_FORWARD)))
-		owner->lin_forward = settings_get(view, KEY(LIN_FORWARD));
+	take(&owner->baud, view, KEY(SERIAL_BAUD));
+	if (take(&owner->can_forward, view, KEY(CAN_FORWARD)))
+		owner->settled = false;
+	if (take(&owner->lin_forward, view, KEY(LIN_FORWARD)))
+		owner->settled = false;
+	take(&owner->master, view, KEY(LIN_MASTER));
+	take(&owner->retries, view, KEY(LIN_RETRIES));
+	if (settings_has(view, KEY(LIN_SCHEDULE)) && !settings_get(view, KEY(LIN_SCHEDULE)))
+		owner->master = false;
+}
+
+void owner_show_scheduler(const struct owner *owner, struct settings *view)
+{
+	if (!owner->hides_scheduler)
+		return;
+	/* Firmware may lack either. */
+	if (settings_has(view, KEY(LIN_MASTER)))
+		settings_put(view, KEY(LIN_MASTER),
+			     owner->master && settings_get(view, KEY(LIN_SCHEDULE)));
+	if (settings_has(view, KEY(LIN_RETRIES)))
+		settings_put(view, KEY(LIN_RETRIES), owner->retries);
 }
 
 void owner_show(const struct owner *owner, struct settings *view)
@@ -137,4 +290,5 @@ void owner_show(const struct owner *owner, struct settings *view)
 	settings_put(view, KEY(SERIAL_BAUD), owner->baud);
 	settings_put(view, KEY(CAN_FORWARD), owner->can_forward);
 	settings_put(view, KEY(LIN_FORWARD), owner->lin_forward);
+	owner_show_scheduler(owner, view);
 }

@@ -35,7 +35,7 @@ static const struct step bring_up[] = {
 	GO_TO_WORKING_BAUD,
 	READER(expire_asked), READER(read), HEALTH(note_boot_values),
 	WRITER(aim_at_wanted), WRITER(write_leniently), VERIFY,
-	BECOME(UP), END
+	OVERRIDES(secure), BECOME(UP), END
 };
 
 static const struct step search_again[] = { BECOME(SEARCH_AGAIN), END };
@@ -63,6 +63,10 @@ static const struct step set_by_frame[] = {
 
 static const struct step borrow[] = {
 	READER(read), WRITER(aim_at_changes), WRITER(write), HEALTH(expect), END
+};
+
+static const struct step hold[] = {
+	WRITER(aim_at_hold), WRITER(write_leniently), HEALTH(expect), END
 };
 
 static const struct step undo[] = { WRITER(aim_back), WRITER(write), HEALTH(expect), END };
@@ -104,5 +108,6 @@ const struct program programs[JOB_KINDS] = {
 	[JOB_BRING_UP] = { bring_up, search_again },
 	[JOB_PROBE] = { probe, nothing },
 	[JOB_RELOAD] = { reload, nothing },
+	[JOB_HOLD] = { hold, nothing },
 	[JOB_RELEASE] = { release, release_anyway },
 };

@@ -18,6 +18,8 @@ int raw_send(struct writer *writer, struct job *job)
 
 	if (runner->outcome == OUTCOME_NONE) {
 		writer->before = writer->reader->picture.known;
+		if (!changes_nothing(&job->request))
+			overrides_unsettle(writer->overrides);
 		return runner_send(runner,
 				   (struct request){ .frame = job->request, .alone = true });
 	}

@@ -40,11 +40,25 @@ static void insist(struct writer *writer, const struct settings *changes, bool i
 		picture->uninitialised |= settings_registers(changes) & BITRATE_REGISTERS;
 }
 
-int writer_aim_at_view(struct writer *writer, struct job *job)
+static void override_goal(struct writer *writer)
 {
 	writer->before = writer->reader->picture.known;
-	writer_view(writer, &writer->goal);
+	overrides_hold(writer->overrides, &writer->goal);
 	overrides_apply(writer->overrides, &writer->goal);
+}
+
+int writer_aim_at_view(struct writer *writer, struct job *job)
+{
+	writer_view(writer, &writer->goal);
+	override_goal(writer);
+	return STEP_NEXT;
+}
+
+int writer_aim_at_hold(struct writer *writer, struct job *job)
+{
+	writer->goal = writer->reader->picture.known;
+	owner_show_scheduler(&writer->overrides->owner, &writer->goal);
+	override_goal(writer);
 	return STEP_NEXT;
 }
 
@@ -96,9 +110,8 @@ int writer_aim_at_changes(struct writer *writer, struct job *job)
 
 	if (job->kind == JOB_BORROW)
 		note_lent(writer, job->changes);
-	writer->before = writer->reader->picture.known;
 	writer->undoable = true;
-	overrides_apply(writer->overrides, &writer->goal);
+	override_goal(writer);
 	insist(writer, job->changes, true);
 	return STEP_NEXT;
 }
@@ -107,12 +120,11 @@ int writer_aim_at_wanted(struct writer *writer, struct job *job)
 {
 	bool starting = job->kind == JOB_BRING_UP;
 
-	writer->before = writer->reader->picture.known;
 	writer_view(writer, &writer->goal);
 	settings_merge(&writer->goal, &writer->wanted->settings);
+	override_goal(writer);
 	owner_take(&writer->overrides->owner, &writer->wanted->settings);
 	owner_save(&writer->overrides->owner);
-	overrides_apply(writer->overrides, &writer->goal);
 	insist(writer, &writer->wanted->settings, starting);
 	writer->refusal.text[0] = '\0';
 	writer->refused = 0;
@@ -166,7 +178,10 @@ static int take_next_step(struct writer *writer, const struct job *job)
 	}
 	if (picture_next_step(&writer->reader->picture, &writer->goal, &request.frame))
 		return runner_send(runner, request);
-	if (job->kind != JOB_BORROW && !writer->runner->cleaning_up)
+	if (runner->cleaning_up)
+		return STEP_NEXT;
+	overrides_reached(writer->overrides);
+	if (job->kind != JOB_BORROW && job->kind != JOB_HOLD)
 		writer->lent = (struct settings){ 0 };
 	return STEP_NEXT;
 }

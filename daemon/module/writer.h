@@ -32,6 +32,7 @@ void writer_view(const struct writer *writer, struct settings *view);
 int writer_aim_at_changes(struct writer *writer, struct job *job);
 int writer_aim_at_wanted(struct writer *writer, struct job *job);
 int writer_aim_at_view(struct writer *writer, struct job *job);
+int writer_aim_at_hold(struct writer *writer, struct job *job);
 int writer_aim_back(struct writer *writer, struct job *job);
 int writer_aim_again(struct writer *writer, struct job *job);
 
