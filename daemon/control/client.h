@@ -23,6 +23,7 @@ enum stream {
 
 struct client;
 struct lin_client;
+struct line;
 
 /* What a connection needs from the verbs */
 struct client_ops {
@@ -78,6 +79,7 @@ struct client {
 	uint64_t missed[2];
 	bool wants_lock;
 	struct lin_client *lin;
+	struct line *line;
 
 	/* For the verbs */
 	struct job job;

@@ -76,6 +76,7 @@ static void run(struct client *client, char *name, char *rest)
 
 static void forget(struct client *client)
 {
+	line_forget_client(client);
 	if (frames_forget_client)
 		frames_forget_client(client);
 	else

@@ -32,6 +32,10 @@ extern const struct verb setting_verbs[];
 /* verbs_module.c */
 extern const struct verb module_verbs[];
 
+/* verbs_loan.c */
+verb_fn verb_line;
+void line_forget_client(struct client *client);
+
 /* verbs_frames.c */
 extern const struct verb frame_verbs[];
 void frames_forget_client(struct client *client);

@@ -82,5 +82,7 @@ const struct verb module_verbs[] = {
 	{ "reset", NULL, verb_reset, "reboot the module" },
 	{ "defaults", NULL, verb_defaults, "give the module its factory settings" },
 	{ "raw", "HEX", verb_raw, "send a command by its bytes" },
+	{ "line", "take|baud RATE|write HEX|read TIME|return", verb_line,
+	  "borrow the serial line, as the self-test does" },
 	{ 0 },
 };

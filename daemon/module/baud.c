@@ -48,6 +48,15 @@ int baud_set_owners(struct baud *baud, struct job *job)
 	return set_next_line(baud, baud->owner->line);
 }
 
+int baud_set_former(struct baud *baud, struct job *job)
+{
+	int result = baud->former_line ? set_next_line(baud, baud->former_line) : STEP_NEXT;
+
+	if (result != STEP_WAIT)
+		baud->former_line = 0;
+	return result;
+}
+
 static int send_at(struct baud *baud, uint32_t rate, uint8_t code, bool optional)
 {
 	struct runner *runner = baud->runner;

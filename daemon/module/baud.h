@@ -13,9 +13,11 @@ struct baud {
 	const struct settings *wanted;
 
 	unsigned int failed_raises;
+	uint32_t former_line; /* to go back to, after a client has had the line; or 0 */
 };
 
-/* Either gives the module the line's next rate, which baud_switch() then puts to use. */
+/* Each gives the module the line's next rate, which baud_switch() then puts to use. */
 int baud_set_working(struct baud *baud, struct job *job);
 int baud_set_owners(struct baud *baud, struct job *job);
+int baud_set_former(struct baud *baud, struct job *job);
 int baud_switch(struct baud *baud, struct job *job);

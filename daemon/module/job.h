@@ -20,6 +20,7 @@ enum job_kind {
 	JOB_RAW,	    /* sends .request once, and gives .reply */
 	JOB_READ_COUNTERS,  /* gives .values */
 	JOB_CLEAR_COUNTERS, /* clears .counters */
+	JOB_LEND,	    /* reads .registers, and leads to MODULE_LENT */
 
 	/* The module's own */
 	JOB_BRING_UP,

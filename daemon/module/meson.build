@@ -1,6 +1,7 @@
 daemon_sources += files(
   'baud.c',
   'health.c',
+  'loan.c',
   'module.c',
   'overrides.c',
   'owner.c',

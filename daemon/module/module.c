@@ -8,6 +8,7 @@
 #include "pcanlin/bitrate.h"
 
 #define REOPEN_PERIOD	MS(500)
+#define EXPLAIN_EVERY	10
 #define RESTART_SECONDS 15
 #define EXIT_SECONDS	5
 
@@ -15,6 +16,7 @@
 #define STATE_LINES_MAX 8
 
 #define LOOKING	   "looking for the module"
+#define LENT	   "a self-test has the serial line"
 #define RESTARTING "the module is being restarted"
 
 static const char *device(const struct module *module)
@@ -48,8 +50,8 @@ static void log_state(struct module *module)
 		log_debug("%s", reason);
 	} else {
 		fault_line(&module->state_changes,
-			   module->state == MODULE_RELEASING ? LOG_INFO : LOG_WARNING,
-			   "link down: %s", reason);
+			   module->state > MODULE_UP ? LOG_INFO : LOG_WARNING, "link down: %s",
+			   reason);
 		module->logged = module->reason;
 	}
 }
@@ -70,13 +72,28 @@ static void do_chores(struct module *module)
 	do_chore(module, &module->reload);
 }
 
+static void on_heard(struct link *link, const uint8_t *bytes, size_t size)
+{
+	struct module *module = container_of(link, struct module, link);
+
+	if (module->borrower)
+		module->borrower->heard(module->borrower, bytes, size);
+	else
+		search_hear(&module->search, bytes, size);
+}
+
 static void enter(struct module *module, enum module_state state, const char *reason)
 {
+	struct module_borrower *borrower = module->borrower;
 	bool was_up = module_is_up(module);
 
 	module->state = state;
 	why_set(&module->reason, 0, "%s", reason);
 	log_state(module);
+	module->link.tap = state == MODULE_SEARCHING || state == MODULE_LENT ? on_heard : NULL;
+	module->borrower = NULL;
+	if (borrower)
+		borrower->lost(borrower);
 
 	if (was_up != module_is_up(module)) {
 		health_watch(&module->health, module_is_up(module));
@@ -131,18 +148,29 @@ static void lose(struct module *module, enum module_state state, const char *rea
 			reason);
 }
 
+/* That may take a look at every process, so it is not done at every try. */
+static void explain_port(struct module *module, int error)
+{
+	struct why why;
+
+	if (error == module->open_error && ++module->failed_opens % EXPLAIN_EVERY)
+		return;
+	module->open_error = error;
+	port_explain(why.text, sizeof(why.text), device(module), error);
+	if (strcmp(why.text, module->reason.text) != 0)
+		enter(module, MODULE_NO_PORT, why.text);
+}
+
 void module_start(struct module *module)
 {
 	int error = link_open(&module->link, device(module), module->search.first_baud);
-	struct why why;
 
 	if (error) {
-		port_explain(why.text, sizeof(why.text), device(module), error);
-		if (strcmp(why.text, module->reason.text) != 0)
-			enter(module, MODULE_NO_PORT, why.text);
+		explain_port(module, error);
 		timer_start(&module->timer, REOPEN_PERIOD);
 		return;
 	}
+	module->open_error = 0;
 	module->baud.failed_raises = 0;
 	module->search.was_found = false;
 	enter(module, MODULE_SEARCHING, LOOKING);
@@ -172,7 +200,8 @@ void module_stop(struct module *module)
 	if (module->stopping)
 		return;
 	module->stopping = true;
-	if (module->state < MODULE_STARTING) {
+	if (module->state == MODULE_NO_PORT ||
+	    (module->state == MODULE_SEARCHING && !module->loan.owed)) {
 		struct why why = module->reason;
 
 		lose(module, MODULE_STOPPED, why.text);
@@ -181,6 +210,8 @@ void module_stop(struct module *module)
 	enter(module, MODULE_RELEASING, "the daemon is stopping");
 	runner_flush(&module->runner, module->reason.text);
 	timer_start(&module->timer, SECONDS(EXIT_SECONDS));
+	if (module->loan.owed && module->runner.job != &module->bring_up_job)
+		bring_up(module);
 	module->release_job = (struct job){ .kind = JOB_RELEASE, .done = on_released };
 	runner_submit(&module->runner, &module->release_job, false);
 }
@@ -193,6 +224,31 @@ static void on_restart_timeout(struct timer *timer)
 	why_set(&why, 0, "the module has not come back within %d s: %s", RESTART_SECONDS,
 		module->reason.text);
 	end_restart(module, -ENOLINK, why.text);
+}
+
+static void await_link(struct module *module, struct job *job, const char *reason)
+{
+	module->restarting = job;
+	if (job)
+		timer_start(&module->restart_timer, SECONDS(RESTART_SECONDS));
+	lose(module, MODULE_SEARCHING, reason);
+}
+
+int module_write_raw(struct module *module, const uint8_t *bytes, size_t size)
+{
+	int error = loan_note(&module->loan, bytes, size);
+
+	if (!error)
+		link_write_raw(&module->link, bytes, size);
+	return error;
+}
+
+void module_take_back(struct module *module, struct job *job)
+{
+	/* The client may have left half a command. */
+	module->search.first_baud = module->link.tty.baud;
+	link_send_filler(&module->link);
+	await_link(module, job, LOOKING);
 }
 
 void module_submit(struct module *module, struct job *job)
@@ -316,9 +372,7 @@ static int await_restart(struct module *module, const struct job *job)
 		job->kind == JOB_RESET ? module->overrides.owner.line : BAUD_FACTORY;
 	module->writer.lent = (struct settings){ 0 };
 	wanted_reset(&module->wanted);
-	module->restarting = runner_detach(&module->runner);
-	timer_start(&module->restart_timer, SECONDS(RESTART_SECONDS));
-	lose(module, MODULE_SEARCHING, RESTARTING);
+	await_link(module, runner_detach(&module->runner), RESTARTING);
 	return STEP_WAIT;
 }
 
@@ -346,6 +400,16 @@ static int make_transition(struct module *module, enum transition transition, st
 		return STEP_NEXT;
 	case TRANSITION_RESTARTED:
 		return await_restart(module, job);
+	case TRANSITION_LENT:
+		if (module->stopping)
+			return why_set(&job->why, -ENOLINK, "%s", module->reason.text);
+		enter(module, MODULE_LENT, LENT);
+		runner_flush(&module->runner, "the link is down: " LENT);
+		return STEP_NEXT;
+	case TRANSITION_TAKEN_BACK:
+		if (module->state == MODULE_LENT)
+			lose(module, MODULE_SEARCHING, why.text);
+		return STEP_NEXT;
 	default:
 		return STEP_END;
 	}
@@ -372,6 +436,8 @@ static int on_step(struct runner *runner, struct job *job)
 		return step->overrides(&module->overrides, job);
 	if (step->health)
 		return step->health(&module->health, job);
+	if (step->loan)
+		return step->loan(&module->loan, job);
 	return make_transition(module, step->transition, job);
 }
 
@@ -424,7 +490,7 @@ static struct module *module_of(struct link *link)
 
 static bool is_found(const struct module *module)
 {
-	if (module->state == MODULE_SEARCHING)
+	if (module->state == MODULE_SEARCHING || module->state == MODULE_LENT)
 		return search_is_at_known_rate(&module->search);
 	return module->state != MODULE_STOPPED;
 }
@@ -442,6 +508,8 @@ static void on_forwarded(struct link *link, const struct pcanlin_frame *frame)
 	struct module *module = module_of(link);
 	struct module_bus *bus = module->buses[frame->source];
 
+	if (module->state == MODULE_SEARCHING)
+		search_hear_frame(&module->search);
 	if (!bus)
 		count(module, SERIAL_UNKNOWN_MESSAGES,
 		      "the module sent an undocumented message (pcanlinctl trace shows it)");
@@ -549,6 +617,13 @@ static void join_parts(struct module *module)
 		.owner = owner,
 		.rebooted = on_rebooted,
 	};
+	module->loan = (struct loan){
+		.runner = runner,
+		.reader = reader,
+		.writer = &module->writer,
+		.owner = owner,
+		.baud = &module->baud,
+	};
 }
 
 int module_init(struct module *module, struct event_base *base, const struct settings *config)
@@ -573,6 +648,7 @@ int module_init(struct module *module, struct event_base *base, const struct set
 	health_init(&module->health, base);
 	module->wanted.config = *config;
 	wanted_reset(&module->wanted);
+	loan_load(&module->loan);
 	module->search.first_baud = owner->known ? owner->bridge_line : BAUD_FACTORY;
 	return 0;
 }

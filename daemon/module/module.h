@@ -5,6 +5,7 @@
 #include "log.h"
 #include "module/baud.h"
 #include "module/health.h"
+#include "module/loan.h"
 #include "module/search.h"
 #include "module/writer.h"
 
@@ -12,13 +13,15 @@
  * NO_PORT -> SEARCHING -> STARTING -> UP -> RELEASING -> STOPPED
  *
  * A hang-up leads back to NO_PORT. Silence, a reboot, and the RELEASING before a reset lead back to
- * SEARCHING. Once the daemon is stopping, each of those leads to STOPPED.
+ * SEARCHING. Once the daemon is stopping, each of those leads to STOPPED. While a client has the
+ * serial line, UP gives way to LENT, which leads back to SEARCHING too.
  */
 enum module_state {
 	MODULE_NO_PORT,
 	MODULE_SEARCHING,
 	MODULE_STARTING,
 	MODULE_UP,
+	MODULE_LENT,
 	MODULE_RELEASING,
 	MODULE_STOPPED,
 };
@@ -50,6 +53,12 @@ struct module_watcher {
 	void (*settled)(struct module_watcher *watcher, const struct job *job);
 };
 
+/* The client that has the serial line, from the end of its JOB_LEND on */
+struct module_borrower {
+	void (*heard)(struct module_borrower *borrower, const uint8_t *bytes, size_t size);
+	void (*lost)(struct module_borrower *borrower); /* the loan has ended, for any reason */
+};
+
 /* A job of the module's own that runs once for any number of calls, when the link is up. */
 struct chore {
 	struct job job;
@@ -60,12 +69,15 @@ struct module {
 	struct link link;
 	struct module_bus *buses[PCANLIN_SOURCE_MODULE + 1];
 	struct module_watcher *watcher;		/* may be NULL */
+	struct module_borrower *borrower;	/* likewise */
 	void (*changed)(struct module *module); /* the state, or anything that status shows */
 
 	enum module_state state;
 	struct why reason; /* for any state but UP */
 	struct why logged; /* the last reason in the log */
 	bool stopping;
+	unsigned int failed_opens;
+	int open_error;	    /* of the last of those */
 	struct timer timer; /* for the next try at the port, or the limit of the exit */
 	struct timer restart_timer;
 
@@ -77,10 +89,11 @@ struct module {
 	struct writer writer;
 	struct overrides overrides;
 	struct health health;
+	struct loan loan;
 
 	struct job bring_up_job, release_job;
 	struct chore reload, hold;
-	struct job *restarting; /* a reset that waits for the link to come back */
+	struct job *restarting; /* waits for the link to come back */
 
 	uint64_t events[SERIAL_EVENTS];
 	struct fault faults[SERIAL_EVENTS], state_changes;
@@ -116,6 +129,12 @@ void module_hold_scheduler(struct module *module, bool held);
 
 /* lin.master as the user sees it. Valid while the module is up. */
 bool module_wants_scheduler(const struct module *module);
+
+/* For the borrower. Fails with -EPERM for bytes that would write the flash. */
+int module_write_raw(struct module *module, const uint8_t *bytes, size_t size);
+
+/* Ends a loan, and puts all settings back. job, unless NULL, ends when the link is up again. */
+void module_take_back(struct module *module, struct job *job);
 
 /* Puts back what JOB_BORROW changed, if no job has done so yet. */
 void module_return_borrowed(struct module *module);

@@ -11,6 +11,7 @@
 #define RAW(name)	{ .writer = raw_##name }
 #define OVERRIDES(name)	{ .overrides = overrides_##name }
 #define HEALTH(name)	{ .health = health_##name }
+#define LOAN(name)	{ .loan = loan_##name }
 #define SERVICE(name)	{ .runner = service_##name }
 #define BECOME(name)	{ .transition = TRANSITION_##name }
 #define END		BECOME(END)
@@ -31,11 +32,12 @@
 
 static const struct step bring_up[] = {
 	SEARCH(find), BECOME(FOUND), SEARCH(read_hardware),
-	OVERRIDES(expire), READER(read), OVERRIDES(adopt),
-	GO_TO_WORKING_BAUD,
+	OVERRIDES(expire), READER(read), LOAN(recognise), OVERRIDES(adopt),
+	BAUD(set_former), BAUD(switch), GO_TO_WORKING_BAUD,
+	LOAN(restore_last_data),
 	READER(expire_asked), READER(read), HEALTH(note_boot_values),
-	WRITER(aim_at_wanted), WRITER(write_leniently), VERIFY,
-	OVERRIDES(secure), BECOME(UP), END
+	WRITER(aim_at_wanted), LOAN(spare_data), WRITER(write_leniently), VERIFY,
+	LOAN(end), OVERRIDES(secure), BECOME(UP), END
 };
 
 static const struct step search_again[] = { BECOME(SEARCH_AGAIN), END };
@@ -89,6 +91,12 @@ static const struct step raw[] = {
 	REFRESH, RAW(send), READER(read), RAW(aim), WRITER(write), HEALTH(expect), RAW(report), END
 };
 
+static const struct step lend[] = {
+	REFRESH, RETURN_BORROWED, HEALTH(expect), LOAN(begin), BECOME(LENT), LOAN(read_last_data), END
+};
+
+static const struct step take_back[] = { BECOME(TAKEN_BACK), END };
+
 static const struct step read_counters[] = { SERVICE(read_counters), END };
 static const struct step clear_counters[] = { SERVICE(clear_counters), END };
 static const struct step nothing[] = { END };
@@ -105,6 +113,7 @@ const struct program programs[JOB_KINDS] = {
 	[JOB_RAW] = { raw, nothing },
 	[JOB_READ_COUNTERS] = { read_counters, nothing },
 	[JOB_CLEAR_COUNTERS] = { clear_counters, nothing },
+	[JOB_LEND] = { lend, take_back },
 	[JOB_BRING_UP] = { bring_up, search_again },
 	[JOB_PROBE] = { probe, nothing },
 	[JOB_RELOAD] = { reload, nothing },

@@ -3,6 +3,7 @@
 
 #include "module/baud.h"
 #include "module/health.h"
+#include "module/loan.h"
 #include "module/search.h"
 #include "module/writer.h"
 
@@ -14,6 +15,8 @@ enum transition {
 	TRANSITION_SEARCH_AGAIN,
 	TRANSITION_RESTARTING,
 	TRANSITION_RESTARTED,
+	TRANSITION_LENT,
+	TRANSITION_TAKEN_BACK,
 	TRANSITION_END, /* of the list */
 };
 
@@ -26,6 +29,7 @@ struct step {
 	int (*writer)(struct writer *writer, struct job *job);
 	int (*overrides)(struct overrides *overrides, struct job *job);
 	int (*health)(struct health *health, struct job *job);
+	int (*loan)(struct loan *loan, struct job *job);
 	enum transition transition;
 };
 

@@ -123,6 +123,7 @@ int writer_aim_at_wanted(struct writer *writer, struct job *job)
 	writer_view(writer, &writer->goal);
 	settings_merge(&writer->goal, &writer->wanted->settings);
 	override_goal(writer);
+	owner_take(&writer->overrides->owner, &writer->lent);
 	owner_take(&writer->overrides->owner, &writer->wanted->settings);
 	owner_save(&writer->overrides->owner);
 	insist(writer, &writer->wanted->settings, starting);

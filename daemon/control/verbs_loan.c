@@ -1,0 +1,227 @@
+/* line: lends the serial line to one client, for tests of the module's ways. */
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "control/verbs.h"
+#include "pcanlin/bitrate.h"
+
+#define WRITE_MAX    256
+#define HEARD_MAX    4096 /* bytes between two reads: 0.7 s of a full line */
+#define READ_MS_MAX  2000
+#define IDLE_SECONDS 5
+
+#define USAGE "use: line take, line baud RATE, line write HEX, line read TIME or line return"
+
+struct line {
+	struct client *client;
+	struct module_borrower borrower;
+	bool has_it, is_reading;
+	struct timer timer; /* for the end of a read, or for a client that says nothing */
+
+	size_t size;
+	uint8_t bytes[HEARD_MAX];
+	int64_t times[HEARD_MAX];
+	uint64_t missed;
+};
+
+static struct module *module_of(const struct client *client)
+{
+	return &client->control->bridge->module;
+}
+
+static void end_read(struct line *line)
+{
+	char hex[2 * TTY_READ_MAX + 1];
+
+	for (size_t start = 0, end = 0; start < line->size; start = end) {
+		while (end < MIN(line->size, start + TTY_READ_MAX) &&
+		       line->times[end] == line->times[start])
+			end++;
+		client_value(
+			line->client, "heard", "%" PRId64 " %s", line->times[start],
+			text_from_bytes(hex, sizeof(hex), line->bytes + start, end - start, ""));
+	}
+	if (line->missed)
+		client_value(line->client, "missed", "%" PRIu64, line->missed);
+	client_value(line->client, "time", "%" PRId64, monotonic_us());
+	line->size = line->missed = 0;
+	line->is_reading = false;
+	timer_start(&line->timer, SECONDS(IDLE_SECONDS));
+	client_ok(line->client);
+}
+
+static void on_heard(struct module_borrower *borrower, const uint8_t *bytes, size_t size)
+{
+	struct line *line = container_of(borrower, struct line, borrower);
+	size_t taken = MIN(size, HEARD_MAX - line->size);
+	int64_t now = monotonic_us();
+
+	line->missed += size - taken;
+	for (size_t i = 0; i < taken; i++) {
+		line->bytes[line->size] = bytes[i];
+		line->times[line->size++] = now;
+	}
+	if (line->is_reading)
+		end_read(line);
+}
+
+static void on_lost(struct module_borrower *borrower)
+{
+	struct line *line = container_of(borrower, struct line, borrower);
+
+	timer_stop(&line->timer);
+	if (line->is_reading)
+		client_error(line->client, "link", "the link is down: %s",
+			     module_of(line->client)->reason.text);
+	line->has_it = line->is_reading = false;
+}
+
+static void on_timer(struct timer *timer)
+{
+	struct line *line = container_of(timer, struct line, timer);
+
+	/* It may be the daemon that was held up, with the bytes waiting in the port. */
+	if (!line->is_reading)
+		module_take_back(module_of(line->client), NULL);
+	else if (!tty_poll(&module_of(line->client)->link.tty))
+		end_read(line);
+}
+
+static void on_lent(struct job *job)
+{
+	struct client *client = verbs_client_if_done(job);
+
+	if (!client)
+		return;
+	client->line->has_it = true;
+	client->line->size = client->line->missed = 0;
+	timer_start(&client->line->timer, SECONDS(IDLE_SECONDS));
+	module_of(client)->borrower = &client->line->borrower;
+	client_value(client, "baud", "%u", module_of(client)->link.tty.baud);
+	client_ok(client);
+}
+
+static void take(struct client *client)
+{
+	if (!client->line) {
+		client->line = calloc(1, sizeof(*client->line));
+		if (!client->line) {
+			client_error(client, "limit", "out of memory");
+			return;
+		}
+		client->line->client = client;
+		client->line->borrower = (struct module_borrower){ on_heard, on_lost };
+		timer_init(&client->line->timer, client->control->base, on_timer);
+	}
+	verbs_submit(
+		client,
+		(struct job){ .kind = JOB_LEND, .done = on_lent, .registers = REG_MODULE_ALL });
+}
+
+static void set_baud(struct client *client, char *rest)
+{
+	uint64_t rate = 0;
+	int error = -ERANGE;
+
+	text_to_rate(rest, UINT32_MAX, &rate);
+	for (size_t i = 0; i < BAUD_COUNT; i++)
+		if (baud_rates[i] == rate)
+			error = link_set_baud(&module_of(client)->link, rate);
+	if (error == -ERANGE)
+		client_error(client, "range", "the rate must be 4800, 9600, 19200, 38400 or 57600");
+	else if (error)
+		client_error(client, "refused", "cannot set the port to %" PRIu64 " baud: %s", rate,
+			     strerror(-error));
+	else
+		client_ok(client);
+}
+
+static void write_bytes(struct client *client, char *rest)
+{
+	uint8_t bytes[WRITE_MAX];
+	int size = text_to_bytes(rest, bytes, sizeof(bytes));
+	int64_t now = monotonic_us();
+
+	if (size < 1) {
+		client_error(client, "usage", "line write takes 1 to %d bytes in hex", WRITE_MAX);
+	} else if (module_write_raw(module_of(client), bytes, size)) {
+		client_error(client, "refused",
+			     "command C3 would store the bridge's own settings (use flash)");
+	} else {
+		client_value(client, "time", "%" PRId64, now);
+		client_ok(client);
+	}
+}
+
+static void read_bytes(struct client *client, char *rest)
+{
+	struct line *line = client->line;
+	uint64_t wait;
+
+	if (text_to_time(rest, TIME_MS, TIME_US, MS(READ_MS_MAX), &wait)) {
+		client_error(client, "range", "line read takes a time of up to %d ms", READ_MS_MAX);
+	} else if (line->size) {
+		end_read(line);
+	} else {
+		line->is_reading = true;
+		timer_start(&line->timer, (int64_t)wait);
+	}
+}
+
+static void on_returned(struct job *job)
+{
+	struct client *client = verbs_client_if_done(job);
+
+	if (client)
+		client_ok(client);
+}
+
+static void give_back(struct client *client, char *rest)
+{
+	client->job = (struct job){ .kind = JOB_LEND, .done = on_returned };
+	module_take_back(module_of(client), &client->job);
+}
+
+static const struct {
+	const char *name;
+	verb_fn *run;
+} actions[] = {
+	{ "baud", set_baud },
+	{ "write", write_bytes },
+	{ "read", read_bytes },
+	{ "return", give_back },
+};
+
+void verb_line(struct client *client, char *rest)
+{
+	const char *name = text_next_word(&rest);
+	verb_fn *run = NULL;
+
+	for (size_t i = 0; i < ARRAY_SIZE(actions); i++)
+		if (!strcasecmp(name, actions[i].name))
+			run = actions[i].run;
+
+	if (!strcasecmp(name, "take") && !*rest) {
+		take(client);
+	} else if (!run) {
+		client_error(client, "usage", USAGE);
+	} else if (!client->line || !client->line->has_it) {
+		client_error(
+			client, "link",
+			"this connection does not have the line: it never took it, left it unused for %d s, or the port was lost",
+			IDLE_SECONDS);
+	} else {
+		timer_start(&client->line->timer, SECONDS(IDLE_SECONDS));
+		run(client, rest);
+	}
+}
+
+void line_forget_client(struct client *client)
+{
+	if (client->line && client->line->has_it)
+		module_take_back(module_of(client), NULL);
+	free(client->line);
+}
