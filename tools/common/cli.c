@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 #include "common/jsonline.h"
@@ -102,6 +103,20 @@ int cli_bad_option(const struct cli *cli, int option, char *const *argv)
 	if (optopt)
 		return cli_usage(cli, "unknown option -%c", optopt);
 	return cli_usage(cli, "unknown option %s", word);
+}
+
+bool cli_confirm(const char *question)
+{
+	char line[64];
+	const char *answer;
+
+	fprintf(stderr, "%s [y/N] ", question);
+	if (!fgets(line, sizeof(line), stdin)) {
+		fputc('\n', stderr);
+		return false;
+	}
+	answer = text_trim(line);
+	return !strcasecmp(answer, "y") || !strcasecmp(answer, "yes");
 }
 
 int cli_version(const struct cli *cli)

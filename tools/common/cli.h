@@ -44,6 +44,9 @@ void cli_warn_twice(const struct cli *cli, const char *name, const char *earlier
 /* A remark that is neither a failure nor a warning. */
 void cli_note(const struct cli *cli, const char *format, ...) PRINTF(2, 3);
 
+/* Asks on stderr, and reads the answer from stdin. Anything but y or yes is a no. */
+bool cli_confirm(const char *question);
+
 /* Prints "PROGRAM VERSION", or an object with --json. Returns CLI_OK. */
 int cli_version(const struct cli *cli);
 
