@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "log.h"
+#include "pcanlin/doubt.h"
 #include "pcanlin/value.h"
 #include "profile/profile.h"
 #include "textfile/textfile.h"
@@ -56,28 +57,42 @@ static const struct option long_options[] = {
 
 static int parse_setting(struct settings *settings, const char *text, struct why *why)
 {
-	const char *equals = strchr(text, '=');
+	const char *equals = strchr(text, '='), *trimmed;
 	char name[128];
 	struct key key;
 
 	if (!equals)
 		return why_set(why, -EINVAL, "-s takes KEY=VALUE, not %s", text);
 	snprintf(name, sizeof(name), "%.*s", (int)(equals - text), text);
-	if (key_parse(text_trim(name), &key, why) || value_parse(settings, key, equals + 1, why))
+	trimmed = text_trim(name);
+	if (key_parse(trimmed, &key, why) || value_parse(settings, key, equals + 1, why))
 		return -EINVAL;
+	if (doubt_key(trimmed, why))
+		log_warning("-s: %s", why->text);
+	if (doubt_value(key, equals + 1, why))
+		log_warning("-s: %s", why->text);
 	return 0;
+}
+
+/* "-d A -d B" looks like two modules. */
+static const char *last_counts(int option, const char *before)
+{
+	if (before && *before && strcmp(before, optarg) != 0)
+		log_warning("-%c is given twice, and only %s counts", option, optarg);
+	return optarg;
 }
 
 static int parse_option(struct options *options, int option, const char *word, struct why *why)
 {
 	switch (option) {
 	case 'n':
-		options->name = optarg;
+		options->name = last_counts(option, options->name);
 		return 0;
 	case 'c':
-		options->file = optarg;
+		options->file = last_counts(option, options->file);
 		return 0;
 	case 'd':
+		last_counts(option, options->settings.text[KEY_BRIDGE_DEVICE]);
 		return value_parse(&options->settings, KEY(BRIDGE_DEVICE), optarg, why);
 	case 's':
 		return parse_setting(&options->settings, optarg, why);
@@ -106,7 +121,7 @@ int options_parse(struct options *options, int argc, char **argv, struct why *wh
 {
 	size_t length;
 
-	*options = (struct options){ .name = "pcl0" };
+	*options = (struct options){ 0 };
 	while (options->action != ACTION_NONE) {
 		int option = getopt_long(argc, argv, ":n:c:d:s:vh", long_options, NULL);
 
@@ -120,11 +135,25 @@ int options_parse(struct options *options, int argc, char **argv, struct why *wh
 	if (optind < argc)
 		return why_set(why, -EINVAL, "unexpected argument %s (a serial port goes after -d)",
 			       argv[optind]);
+	if (!options->name)
+		options->name = "pcl0";
 	length = strlen(options->name);
 	if (!length || length > NAME_LENGTH_MAX || strspn(options->name, NAME_CHARACTERS) != length)
 		return why_set(why, -EINVAL, "the name must be 1 to %d letters, digits or _.-",
 			       NAME_LENGTH_MAX);
 	return 0;
+}
+
+/* A service has no working folder to speak of, so a file's LDF is looked for beside the file. */
+static int place_ldf(struct settings *config, const char *file, struct why *why)
+{
+	const char *ldf = config->text[KEY_BRIDGE_LDF], *slash = strrchr(file, '/');
+	char path[PATH_MAX];
+
+	if (!settings_has(config, KEY(BRIDGE_LDF)) || !strcmp(ldf, "none") || *ldf == '/' || !slash)
+		return 0;
+	snprintf(path, sizeof(path), "%.*s/%s", (int)(slash - file), file, ldf);
+	return value_parse(config, KEY(BRIDGE_LDF), path, why);
 }
 
 static int read_file(struct settings *config, const struct options *options, struct why *why)
@@ -146,7 +175,7 @@ static int read_file(struct settings *config, const struct options *options, str
 	for (size_t i = 0; i < profile.note_count; i++)
 		log_warning("%s", profile.notes[i].text);
 	*config = profile.settings;
-	return 0;
+	return place_ldf(config, path, why);
 }
 
 /* A bridge key's default is in the table, with NAME for the daemon's name. */

@@ -1,4 +1,5 @@
-/* The lines of monitor and trace. */
+/* The lines of monitor, record and trace. */
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <time.h>
@@ -15,60 +16,149 @@
  */
 #define GATHER MS(20)
 
-static void flush_streams(struct control *control)
-{
-	struct client *client;
+/* A reader of record loses lines from here on, which leaves room to tell it so. */
+#define RECORD_BACKLOG_MAX (CLIENT_BACKLOG_MAX - 2 * STREAM_LINE_SIZE)
 
-	timer_stop(&control->flush_timer);
-	control->flushed_at = monotonic_us();
-	TAILQ_FOREACH(client, &control->clients, siblings)
+#define RECORDS (STREAM_CAN_EVENTS | STREAM_LIN_EVENTS)
+
+static char *put_digits(char *out, uint64_t number, size_t digits)
+{
+	for (size_t i = digits; i--; number /= 10)
+		out[i] = (char)('0' + number % 10);
+	return out + digits;
+}
+
+/* Writes "(TIME) " and the words, and returns the length. printf would double a frame's cost. */
+static size_t make_line(char line[STREAM_LINE_SIZE], const char *const *words)
+{
+	char *end = line, *limit = line + STREAM_LINE_SIZE - sizeof("\n");
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	*end++ = '(';
+	end = put_digits(end, now.tv_sec, 10);
+	*end++ = '.';
+	end = put_digits(end, now.tv_nsec / 1000, 6);
+	*end++ = ')';
+	for (; *words && end < limit; words++) {
+		*end++ = ' ';
+		end = mempcpy(end, *words, strnlen(*words, limit - end));
+	}
+	*end++ = '\n';
+	return end - line;
+}
+
+#define WORDS(...) ((const char *const[]){ __VA_ARGS__, NULL })
+
+static void tell_missed(struct client *client)
+{
+	char line[STREAM_LINE_SIZE], count[24];
+
+	for (size_t is_lin = 0; is_lin < ARRAY_SIZE(client->missed); is_lin++) {
+		if (!client->missed[is_lin])
+			continue;
+		snprintf(count, sizeof(count), "%" PRIu64, client->missed[is_lin]);
+		client_stream(client, line,
+			      make_line(line, WORDS(is_lin ? "lin" : "can", "missed", count)));
+		client->missed[is_lin] = 0;
+	}
+}
+
+static bool has_missed(const struct client *client)
+{
+	return client->missed[0] || client->missed[1];
+}
+
+/* Once it loses lines, it does until half of the room is back, and so gets few and long gaps. */
+static bool has_room(const struct client *client)
+{
+	return client_backlog(client) < RECORD_BACKLOG_MAX / (has_missed(client) ? 2 : 1);
+}
+
+static void flush_streams(struct control *control, int64_t now)
+{
+	control->flushed_at = now;
+	list_for_each(client, &control->client_list, struct client, sibling) {
+		if (has_missed(client) && has_room(client))
+			tell_missed(client);
+		else if (has_missed(client) && !client->gone)
+			timer_start_at(&control->flush_timer, now + GATHER);
 		if (client->streams)
 			client_flush_stream(client);
+	}
 }
 
 static void on_flush_timer(struct timer *timer)
 {
-	flush_streams(container_of(timer, struct control, flush_timer));
+	flush_streams(container_of(timer, struct control, flush_timer), monotonic_us());
 }
 
-static PRINTF(3, 4) void stream(struct control *control, enum stream which, const char *format, ...)
+/* A loss counts if the line is a frame or an error. */
+static void stream(struct control *control, unsigned int which, bool counts,
+		   const char *const *words)
 {
 	char line[STREAM_LINE_SIZE];
-	struct client *client;
-	struct timespec now;
-	va_list arguments;
-	size_t length;
+	size_t length = make_line(line, words);
+	int64_t now = monotonic_us();
 
-	clock_gettime(CLOCK_REALTIME, &now);
-	length = snprintf(line, sizeof(line), "(%010jd.%06ld) ", (intmax_t)now.tv_sec,
-			  now.tv_nsec / 1000);
-	va_start(arguments, format);
-	vsnprintf(line + length, sizeof(line) - length - 1, format, arguments);
-	va_end(arguments);
-	length = strlen(line);
-	line[length++] = '\n';
-
-	TAILQ_FOREACH(client, &control->clients, siblings)
-		if (client->streams & which)
-			client_stream(client, line, length);
+	list_for_each(client, &control->client_list, struct client, sibling) {
+		if (!(client->streams & which))
+			continue;
+		if (which & RECORDS && !has_room(client)) {
+			client->missed[which == STREAM_LIN_EVENTS] += counts;
+			continue;
+		}
+		if (has_missed(client))
+			tell_missed(client);
+		client_stream(client, line, length);
+	}
 
 	/* The timer is set late, so that as a rule the next line comes first and saves a wake-up.
 	 */
-	if (monotonic_us() - control->flushed_at >= GATHER * 3 / 4)
-		flush_streams(control);
-	else if (!timer_is_running(&control->flush_timer))
-		timer_start(&control->flush_timer, control->flushed_at + GATHER - monotonic_us());
+	if (now - control->flushed_at >= GATHER * 3 / 4)
+		flush_streams(control, now);
+	else if (timer_is_running(&control->flush_timer))
+		return;
+	timer_start_at(&control->flush_timer, control->flushed_at + GATHER);
 }
 
 static void on_frame(struct bus_observer *observer, const struct bus *bus,
-		     const struct can_frame *frame)
+		     const struct can_frame *frame, bool sent)
 {
 	struct control *control = container_of(observer, struct control, observer);
-	enum stream which = bus == &control->bridge->can.bus ? STREAM_CAN : STREAM_LIN;
+	bool is_can = bus == &control->bridge->can.bus;
+	unsigned int which =
+		control->streams & (is_can ? STREAM_CAN | STREAM_CAN_EVENTS : STREAM_LIN);
 	char text[NOTATION_SIZE];
 
-	if (control->streams & which)
-		stream(control, which, "%s %s", bus->label, notation_format(frame, text));
+	if (which)
+		notation_format(frame, text);
+	if (which & ~RECORDS)
+		stream(control, which & ~RECORDS, true, WORDS(bus->label, text));
+	/* Not all that passes on LIN was on the wire, so that bus announces what was. */
+	if (which & RECORDS)
+		stream(control, STREAM_CAN_EVENTS, true,
+		       WORDS(bus->kind, sent ? "tx" : "rx", text));
+}
+
+static bool starts_with(const char *text, const char *word)
+{
+	return !strncmp(text, word, strlen(word));
+}
+
+static void on_event(struct bus_observer *observer, const struct bus *bus, const char *text)
+{
+	struct control *control = container_of(observer, struct control, observer);
+	enum stream which =
+		bus == &control->bridge->can.bus ? STREAM_CAN_EVENTS : STREAM_LIN_EVENTS;
+
+	if (control->streams & RECORDS && starts_with(text, "link "))
+		stream(control, RECORDS, false, WORDS(text));
+	else if (control->streams & which)
+		stream(control, which,
+		       starts_with(text, "rx ") || starts_with(text, "tx ") ||
+			       starts_with(text, "error "),
+		       WORDS(bus->kind, text));
 }
 
 static void on_item(struct link_tracer *tracer, enum pcanlin_direction direction,
@@ -84,10 +174,10 @@ static void on_item(struct link_tracer *tracer, enum pcanlin_direction direction
 		description = (struct description){ .name = "damaged" };
 	else
 		describe_frame(&item->frame, request, &description);
-	stream(control, STREAM_TRACE, "%c %s | %s |%s%s",
-	       direction == PCANLIN_TO_MODULE ? '>' : '<',
-	       text_from_bytes(hex, sizeof(hex), item->bytes, item->size, " "), description.name,
-	       *description.meaning ? " " : "", description.meaning);
+	stream(control, STREAM_TRACE, true,
+	       WORDS(direction == PCANLIN_TO_MODULE ? ">" : "<",
+		     text_from_bytes(hex, sizeof(hex), item->bytes, item->size, " "), "|",
+		     description.name, "|", *description.meaning ? description.meaning : NULL));
 }
 
 void streams_start(struct control *control)
@@ -95,7 +185,7 @@ void streams_start(struct control *control)
 	struct bridge *bridge = control->bridge;
 
 	timer_init(&control->flush_timer, control->base, on_flush_timer);
-	control->observer.frame = on_frame;
+	control->observer = (struct bus_observer){ .passed = on_frame, .event = on_event };
 	control->tracer.item = on_item;
 	bridge->can.bus.observer = bridge->lin.bus.observer = &control->observer;
 	bridge->module.link.tracer = &control->tracer;

@@ -2,11 +2,17 @@
 #include <strings.h>
 
 #include "control/verbs.h"
+#include "control/verbs_lin.h"
 #include "pcanlin/notation.h"
+
+static struct client *lock_holder(const struct control *control)
+{
+	return list_first(&control->lock_list, struct client, lock_link);
+}
 
 static bool holds_lock(const struct client *client)
 {
-	return TAILQ_FIRST(&client->control->lock_queue) == client;
+	return lock_holder(client->control) == client;
 }
 
 static void on_verdict(struct waiter *waiter, const struct verdict *verdict)
@@ -49,6 +55,13 @@ static struct bus *find_bus(const struct client *client, const char *name)
 	return strcasecmp(name, "lin") ? NULL : &bridge->lin.bus;
 }
 
+static void send_frame(struct client *client, struct bus *bus, const struct can_frame *frame)
+{
+	if (bus == find_bus(client, "lin") && sllin_doubt(frame))
+		client_value(client, "warning.checksum", "%s", sllin_doubt(frame));
+	offer(client, bus, frame, false);
+}
+
 void verb_send(struct client *client, char *rest)
 {
 	struct bus *bus = find_bus(client, text_next_word(&rest));
@@ -60,19 +73,30 @@ void verb_send(struct client *client, char *rest)
 	else if (notation_parse(rest, &frame, &why))
 		client_error(client, "usage", "%s", why.text);
 	else
-		offer(client, bus, &frame, false);
+		send_frame(client, bus, &frame);
+}
+
+static void subscribe(struct client *client, const char *verb, const char *name, enum stream can,
+		      enum stream lin)
+{
+	const struct bus *bus = find_bus(client, name);
+
+	if (!*name)
+		client_subscribe(client, can | lin);
+	else if (bus)
+		client_subscribe(client, bus == find_bus(client, "can") ? can : lin);
+	else
+		client_error(client, "usage", "use: %s [can or lin]", verb);
 }
 
 void verb_monitor(struct client *client, char *rest)
 {
-	const struct bus *bus = find_bus(client, rest);
+	subscribe(client, "monitor", rest, STREAM_CAN, STREAM_LIN);
+}
 
-	if (!*rest)
-		client_subscribe(client, STREAM_CAN | STREAM_LIN);
-	else if (bus)
-		client_subscribe(client, bus == find_bus(client, "can") ? STREAM_CAN : STREAM_LIN);
-	else
-		client_error(client, "usage", "use: monitor [can or lin]");
+static void verb_record(struct client *client, char *rest)
+{
+	subscribe(client, "record", rest, STREAM_CAN_EVENTS, STREAM_LIN_EVENTS);
 }
 
 void verb_trace(struct client *client, char *rest)
@@ -85,27 +109,40 @@ bool lock_is_awaited(const struct client *client)
 	return client->wants_lock && !holds_lock(client);
 }
 
+static void pass_lock_on(struct control *control)
+{
+	single_lock(&control->bridge->lin.master.single, lock_holder(control));
+	if (lock_holder(control))
+		client_ok(lock_holder(control));
+}
+
 void lock_release(struct client *client)
 {
-	struct control *control = client->control;
 	bool held = holds_lock(client);
 
-	if (!client->wants_lock)
-		return;
+	if (client->wants_lock)
+		list_remove(&client->lock_link);
 	client->wants_lock = false;
-	TAILQ_REMOVE(&control->lock_queue, client, lock_queue);
-	control->bridge->lin.locked = !TAILQ_EMPTY(&control->lock_queue);
-	if (held && control->bridge->lin.locked)
-		client_ok(TAILQ_FIRST(&control->lock_queue));
+	if (held)
+		pass_lock_on(client->control);
 }
 
 static void lock(struct client *client)
 {
-	if (!client->wants_lock)
-		TAILQ_INSERT_TAIL(&client->control->lock_queue, client, lock_queue);
-	client->wants_lock = client->control->bridge->lin.locked = true;
-	if (holds_lock(client))
+	if (holds_lock(client)) {
 		client_ok(client);
+		return;
+	}
+	list_append(&client->control->lock_list, &client->lock_link);
+	client->wants_lock = true;
+	if (holds_lock(client))
+		pass_lock_on(client->control);
+}
+
+void frames_forget_client(struct client *client)
+{
+	lock_release(client);
+	lin_verb_forget(client);
 }
 
 static void probe(struct client *client, const char *text)
@@ -131,6 +168,15 @@ void verb_lin(struct client *client, char *rest)
 		lock_release(client);
 		client_ok(client);
 	} else {
-		client_error(client, "usage", "use: lin lock, lin unlock or lin probe ID");
+		lin_verb_run(client, action, rest);
 	}
 }
+
+const struct verb frame_verbs[] = {
+	{ "send", "can|lin FRAME", verb_send, "send a frame, such as 123#0A0B0C" },
+	{ "monitor", "[can|lin]", verb_monitor, "stream frames" },
+	{ "record", "[can|lin]", verb_record, "stream what was on the wire, with its direction" },
+	{ "trace", NULL, verb_trace, "stream the serial traffic" },
+	{ "lin", "lock|unlock|probe|text|load|ldf|schedule|wake ...", verb_lin, "serve LIN tools" },
+	{ 0 },
+};

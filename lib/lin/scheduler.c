@@ -51,7 +51,7 @@ void scheduler_catch_up(struct scheduler *scheduler, int64_t now)
 {
 	int64_t cycle, wait;
 
-	if (now - scheduler_due(scheduler) <= SCHEDULER_BEHIND_MAX_US)
+	if (now - scheduler->next_at <= SCHEDULER_BEHIND_MAX_US)
 		return;
 	cycle = MAX(scheduler_cycle_us(scheduler->main.table), SLOT_MIN_US);
 	wait = cycle - (now - scheduler->next_at) % cycle;
@@ -222,8 +222,11 @@ bool scheduler_take(struct scheduler *scheduler, int64_t began_at)
 
 	scheduler->stalled = false;
 	scheduler->not_before = began_at + shortest(scheduler, &turn, length);
-	scheduler->next_at =
-		MAX(scheduler->next_at + length, scheduler->not_before - SCHEDULER_BEHIND_MAX_US);
+	scheduler->next_at += length;
+	/* A table that asks for more than the bus can carry runs slower, and does not stall. */
+	if (scheduler->not_before > began_at + length)
+		scheduler->next_at = MAX(scheduler->next_at,
+					 scheduler->not_before - SCHEDULER_BEHIND_MAX_US / 2);
 	return !is_late;
 }
 

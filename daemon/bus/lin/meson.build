@@ -1,5 +1,16 @@
 daemon_sources += files(
+  'cluster.c',
+  'cluster_status.c',
+  'errand.c',
+  'facts.c',
+  'ldf_copy.c',
   'lin.c',
+  'master.c',
+  'phase.c',
   'poll.c',
+  'show.c',
+  'single.c',
   'sllin.c',
+  'slots.c',
 )
+daemon_sources += files('../../config_ldf.c', '../../control/verbs_lin.c')

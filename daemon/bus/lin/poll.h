@@ -1,28 +1,39 @@
-/* What lin.c, which takes each frame through its states, and poll.c call of each other. */
+/* How long a poll may take and what its result means, and the guesses of a probe. No I/O. */
 #pragma once
 
-#include "bus/lin/lin.h"
+#include "bus/lin/sllin.h"
 
-static inline struct queued *lin_current(const struct lin *lin)
-{
-	return queue_at(&lin->bus.queue, 0);
-}
+/* The module should report every poll's end. If it does not, this is how much longer we wait. */
+#define POLL_REPORT_WAIT MS(250)
 
-static inline bool lin_is_probing(const struct lin *lin)
-{
-	return lin->bus.started && lin_current(lin)->waiter && lin_current(lin)->waiter->probe;
-}
+struct poll_result {
+	bool known;
+	enum pcanlin_lin_error error; /* 0 for an answer */
+	struct can_frame answer;
+};
 
-/* lin.c */
-int64_t lin_frame_time(const struct lin *lin, unsigned int length);
-void lin_enter(struct lin *lin, enum lin_state state);
-void lin_configure(struct lin *lin, enum job_kind kind);
-void lin_finish(struct lin *lin, const struct verdict *verdict, int64_t rest);
+/* A probe polls with each length and checksum type until one fits. */
+struct probe {
+	unsigned int guess;
+	bool enhanced; /* the checksum type of its last poll */
+};
 
-/* poll.c */
-void poll_begin_probe(struct lin *lin);
-void poll_acknowledged(struct lin *lin, enum fate fate, bool in_order);
-void poll_hear(struct lin *lin, struct poll_result result);
-void poll_time_out(struct lin *lin);
-void poll_guess_again(struct lin *lin);
-void poll_finish(struct lin *lin);
+/* From a poll's acknowledgement until its report is overdue */
+int64_t poll_patience(const struct module *module);
+
+/* The module may report each retry, and those reports must not hit the next poll. */
+int64_t poll_retry_time(const struct module *module, enum pcanlin_lin_error error);
+
+/* From a poll's result until the bus is free */
+int64_t poll_rest_time(const struct module *module, enum pcanlin_lin_error error);
+
+/* The verdict points into the result. */
+struct verdict poll_verdict(const struct module *module, const struct poll_result *result);
+
+/* Both put the settings for the next poll into the order. */
+void probe_begin(struct probe *probe, const struct module *module, struct lin_order *order);
+void probe_guess(struct probe *probe, struct lin_order *order);
+
+/* Returns whether another guess is due. If not, the result is the probe's. */
+bool probe_goes_on(struct probe *probe, const struct module *module, uint8_t id,
+		   struct poll_result *result);

@@ -1,5 +1,7 @@
 #include "bus/lin/sllin.h"
 
+#include "ldf/ldf.h"
+
 enum fate sllin_check(const struct can_frame *frame, struct why *why)
 {
 	canid_t id = frame->can_id & CAN_EFF_MASK;
@@ -8,7 +10,7 @@ enum fate sllin_check(const struct can_frame *frame, struct why *why)
 		if (id & SLLIN_ANSWER_ONCE)
 			return why_set(why, FATE_INVALID,
 				       "the module cannot answer just once (0x100)");
-		if (id > UINT8_MAX || frame->can_id & CAN_RTR_FLAG)
+		if ((id & ~SLLIN_UNUSED) > UINT8_MAX || frame->can_id & CAN_RTR_FLAG)
 			return why_set(
 				why, FATE_INVALID,
 				"a stored response is a data frame with the LIN ID, OR 0x40 to answer and 0x80 for the enhanced checksum");
@@ -21,6 +23,16 @@ enum fate sllin_check(const struct can_frame *frame, struct why *why)
 		return FATE_INVALID;
 	}
 	return FATE_SENT;
+}
+
+const char *sllin_doubt(const struct can_frame *frame)
+{
+	canid_t id = frame->can_id & PCANLIN_LIN_ID_MAX;
+
+	if (frame->can_id & CAN_EFF_FLAG && frame->can_id & SLLIN_ENHANCED &&
+	    (id == LDF_ID_MASTER_REQUEST || id == LDF_ID_SLAVE_RESPONSE))
+		return "0x3C and 0x3D always have the classic checksum, so the flag 0x80 (enhanced) is ignored";
+	return NULL;
 }
 
 static enum fate order_length(const struct module *module, struct lin_order *order, uint8_t length,
@@ -66,25 +78,21 @@ static enum fate order_response(const struct module *module, const struct can_fr
 	settings_put(&order->changes, FRAME_KEY(PUBLISH, order->id),
 		     !!(frame->can_id & SLLIN_ANSWER));
 	settings_put(&order->changes, FRAME_KEY(CHECKSUM, order->id),
-		     !!(frame->can_id & SLLIN_ENHANCED));
+		     frame->can_id & SLLIN_ENHANCED && !sllin_doubt(frame));
 	if (!frame->can_dlc)
 		return FATE_SENT;
 	settings_put_data(&order->changes, order->id, frame->data, frame->can_dlc);
 	return order_length(module, order, frame->can_dlc, why);
 }
 
-enum fate sllin_order(const struct module *module, const struct can_frame *frame,
+enum fate sllin_order(const struct module *module, const struct can_frame *frame, bool scheduled,
 		      struct lin_order *order, struct why *why)
 {
-	bool scheduled = module_get(module, KEY(LIN_MASTER));
-
 	*order = (struct lin_order){ .id = frame->can_id & PCANLIN_LIN_ID_MAX };
 	if (frame->can_id & CAN_EFF_FLAG)
 		return order_response(module, frame, order, why);
 	if (frame->can_id & CAN_RTR_FLAG) {
 		order->action = LIN_POLL;
-		if (scheduled)
-			return FATE_SCHEDULER;
 		return frame->can_dlc ? order_length(module, order, frame->can_dlc, why) :
 					FATE_SENT;
 	}

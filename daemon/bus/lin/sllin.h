@@ -6,6 +6,7 @@
 #define SLLIN_ANSWER	  0x40
 #define SLLIN_ENHANCED	  0x80
 #define SLLIN_ANSWER_ONCE 0x100
+#define SLLIN_UNUSED	  0x3E00 /* which sllin ignores, and its own example sets */
 
 enum lin_action {
 	LIN_PUBLISH, /* send a header and data */
@@ -22,7 +23,12 @@ struct lin_order {
 /* Refuses a frame that could never be sent, or returns FATE_SENT. */
 enum fate sllin_check(const struct can_frame *frame, struct why *why);
 
-/* Refuses a frame that the module's settings rule out, or fills in the order and returns FATE_SENT.
+/* Says what is done in place of what the frame asks for, or returns NULL. */
+const char *sllin_doubt(const struct can_frame *frame);
+
+/*
+ * Refuses a frame that the module's settings rule out, or fills in the order and returns FATE_SENT.
+ * A data frame that is scheduled is only stored.
  */
-enum fate sllin_order(const struct module *module, const struct can_frame *frame,
+enum fate sllin_order(const struct module *module, const struct can_frame *frame, bool scheduled,
 		      struct lin_order *order, struct why *why);

@@ -1,0 +1,397 @@
+#include "bus/lin/cluster.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "lin/table.h"
+#include "lin/timing.h"
+#include "pcanlin/value.h"
+
+static struct module *module_of(const struct cluster *cluster)
+{
+	return cluster->master->bus->module;
+}
+
+static const char *wanted_text(const struct cluster *cluster, enum setting_index index)
+{
+	return module_wanted(module_of(cluster))->text[index];
+}
+
+static enum bridge_scheduler wanted_scheduler(const struct cluster *cluster)
+{
+	return settings_get(module_wanted(module_of(cluster)), KEY(BRIDGE_SCHEDULER));
+}
+
+/* The module may leave a slot out if the frame before it is still on the bus. */
+bool cluster_suits_module(const struct ldf_copy *copy, const struct ldf_schedule *table)
+{
+	if (!table_is_exact(table))
+		return false;
+	for (size_t i = 0; i < table->slot_count; i++)
+		if (scheduler_slot_us(&table->slots[i]) <
+		    timing_nominal_us(table->slots[i].frame->length, copy->ldf->bitrate))
+			return false;
+	return true;
+}
+
+bool cluster_needs_daemon(const struct cluster *cluster, const struct ldf_copy *copy,
+			  const struct ldf_schedule *table)
+{
+	if (wanted_scheduler(cluster) == BRIDGE_SCHEDULER_AUTO)
+		return table && !cluster_suits_module(copy, table);
+	return wanted_scheduler(cluster) == BRIDGE_SCHEDULER_DAEMON;
+}
+
+static int name_table(const struct ldf_schedule *table, struct settings *settings, struct why *why)
+{
+	if (table && !strcmp(table->name, CLUSTER_NONE))
+		return why_set(why, -EINVAL, "a table cannot be called %s (rename it)",
+			       CLUSTER_NONE);
+	if (table && !table->slot_count)
+		return why_set(why, -EINVAL, "the table %.100s has no slots", table->name);
+	return value_parse(settings, KEY(BRIDGE_TABLE), table ? table->name : CLUSTER_NONE, why);
+}
+
+int cluster_choose_role(const struct ldf_copy *copy, const char *nodes, const char *table,
+			struct role *role, struct settings *settings, struct why *why)
+{
+	const char *path = copy ? copy->path : CLUSTER_NONE;
+	char names[BRIDGE_TEXT_SIZE] = CLUSTER_NONE;
+	int error = 0;
+
+	*role = (struct role){ .ldf = copy ? copy->ldf : NULL };
+	if (nodes)
+		error = role_add_nodes(role, nodes, why);
+	if (table && !error)
+		error = role_set_table(role, table, why);
+	if (error)
+		return error == -EPERM ? error : why_set(why, error, "%s %s", path, why->text);
+	if (role->node_count && role_format_nodes(role, names, sizeof(names)))
+		return why_set(why, -E2BIG, "the nodes' names may have %zu bytes in all",
+			       sizeof(names) - 1);
+	if (value_parse(settings, KEY(BRIDGE_LDF), path, why) ||
+	    value_parse(settings, KEY(BRIDGE_NODES), names, why))
+		return -E2BIG;
+	return name_table(role->table, settings, why);
+}
+
+/* What is to run */
+
+static bool is_wanted(const struct cluster *cluster, const struct ldf_copy *copy)
+{
+	return copy && !strcmp(copy->path, wanted_text(cluster, KEY_BRIDGE_LDF));
+}
+
+static const struct ldf_schedule *wanted_table(const struct cluster *cluster,
+					       const struct ldf_copy *copy)
+{
+	const char *name = wanted_text(cluster, KEY_BRIDGE_TABLE);
+
+	return copy && strcmp(name, CLUSTER_NONE) != 0 ? ldf_find_schedule(copy->ldf, name) : NULL;
+}
+
+/* After this, nothing points into the LDF that counted before. */
+static void use(struct cluster *cluster, const struct ldf_copy *copy)
+{
+	if (copy == cluster->copy)
+		return;
+	master_clear(cluster->master,
+		     cluster_needs_daemon(cluster, copy, wanted_table(cluster, copy)));
+	cluster->master->slots.scheduler.written = 0;
+	cluster->table = cluster->stopped = NULL;
+	cluster->copy = copy;
+	cluster->serial++;
+	bus_announce(cluster->master->bus, "ldf");
+}
+
+static void replace(struct cluster *cluster, struct ldf_copy **place, struct ldf_copy *copy)
+{
+	struct ldf_copy *old = *place;
+
+	*place = copy;
+	if (is_wanted(cluster, cluster->loaded))
+		use(cluster, cluster->loaded);
+	else
+		use(cluster, is_wanted(cluster, cluster->configured) ? cluster->configured : NULL);
+	if (old != copy)
+		ldf_copy_free(old);
+}
+
+void cluster_review(struct cluster *cluster)
+{
+	struct master *master = cluster->master;
+	const struct ldf_schedule *list = &master->phase.table, *table;
+	const struct module *module = module_of(cluster);
+	bool by_daemon;
+
+	/* A reset or a new configuration ends what was loaded. */
+	replace(cluster, &cluster->loaded,
+		is_wanted(cluster, cluster->loaded) ? cluster->loaded : NULL);
+	table = cluster->table = wanted_table(cluster, cluster->copy);
+	by_daemon = cluster_needs_daemon(cluster, cluster->copy, table);
+
+	if (table && (by_daemon || table_is_exact(table)))
+		master_follow(master, table, by_daemon);
+	else if (!module_is_up(module))
+		master_follow(master, master->table == list ? list : NULL, by_daemon);
+	else if (module_wants_scheduler(module))
+		master_follow(master, list, by_daemon);
+	else
+		master_follow(master, NULL, false);
+}
+
+void cluster_configure(struct cluster *cluster, struct ldf_copy *copy)
+{
+	const struct ldf_copy *old = cluster->configured;
+
+	if (old && copy && !strcmp(old->path, copy->path) && old->size == copy->size &&
+	    !memcmp(old->text, copy->text, old->size)) {
+		ldf_copy_free(copy);
+	} else {
+		replace(cluster, &cluster->configured, copy);
+		if (is_wanted(cluster, copy))
+			replace(cluster, &cluster->loaded, NULL);
+	}
+	cluster_review(cluster);
+}
+
+/* Jobs of others */
+
+/* Whether the user's lin.schedule and lin.master are what loading this table leaves */
+static bool is_loaded(const struct cluster *cluster, const struct ldf_schedule *table)
+{
+	const struct module *module = module_of(cluster);
+	struct settings nearest = { 0 };
+
+	if (table_nearest(table, &nearest, NULL))
+		return !module_wants_scheduler(module);
+	return module_wants_scheduler(module) &&
+	       settings_agree(&nearest, module_known(module), KEY(LIN_SCHEDULE));
+}
+
+static void want_table(struct cluster *cluster, const struct ldf_schedule *table)
+{
+	struct settings changes = { 0 };
+	struct why ignored;
+
+	name_table(table, &changes, &ignored);
+	module_want(module_of(cluster), &changes);
+}
+
+static bool sets_master(const struct job *job, bool value)
+{
+	return job->changes && settings_has(job->changes, KEY(LIN_MASTER)) &&
+	       settings_get(job->changes, KEY(LIN_MASTER)) == value;
+}
+
+/* lin.master and lin.schedule mean what they always did, whoever runs the table. */
+static void follow_keys(struct cluster *cluster, const struct job *job)
+{
+	if (cluster->table && (sets_master(job, false) || !is_loaded(cluster, cluster->table))) {
+		cluster->stopped = cluster->table;
+		want_table(cluster, NULL);
+	} else if (!cluster->table && cluster->stopped && sets_master(job, true) &&
+		   is_loaded(cluster, cluster->stopped)) {
+		want_table(cluster, cluster->stopped);
+	}
+	if (sets_master(job, true))
+		master_wake(cluster->master);
+}
+
+static void note_written(struct cluster *cluster, const struct job *job)
+{
+	if (job->changes)
+		cluster->master->slots.scheduler.written |=
+			settings_frames(job->changes, KEY_FRAME_DATA) &
+			module_known(module_of(cluster))->value[REG_LIN_PUBLISH];
+}
+
+static bool on_load_prepare(struct job *job);
+static bool on_switch_prepare(struct job *job);
+
+static bool is_own(const struct job *job)
+{
+	return job->prepare == on_load_prepare || job->prepare == on_switch_prepare;
+}
+
+/* The module's list must not start, even for an instant, if the daemon is to run the table. */
+static void on_changing(struct module_watcher *watcher, const struct job *job)
+{
+	struct cluster *cluster = container_of(watcher, struct cluster, watcher);
+
+	if (!is_own(job) && sets_master(job, true) && !cluster->master->table &&
+	    cluster_needs_daemon(cluster, cluster->copy, cluster->stopped))
+		master_clear(cluster->master, true);
+}
+
+static void on_settled(struct module_watcher *watcher, const struct job *job)
+{
+	struct cluster *cluster = container_of(watcher, struct cluster, watcher);
+
+	if (is_own(job))
+		return;
+	if (!job->error && (job->kind == JOB_SET || job->kind == JOB_RAW))
+		follow_keys(cluster, job);
+	if (!job->error && (job->kind == JOB_SET || job->kind == JOB_SET_BY_FRAME))
+		note_written(cluster, job);
+	cluster_review(cluster);
+}
+
+/* Orders */
+
+static bool on_load_prepare(struct job *job)
+{
+	struct cluster_order *order = container_of(job, struct cluster_order, job);
+
+	master_clear(order->cluster->master,
+		     order->table &&
+			     cluster_needs_daemon(order->cluster, order->copy, order->table));
+	return true;
+}
+
+static void on_loaded(struct job *job)
+{
+	struct cluster_order *order = container_of(job, struct cluster_order, job);
+	struct cluster *cluster = order->cluster;
+
+	/* The changes count from when the module has taken them, even if the link then went down.
+	 */
+	if (!job->error || (is_wanted(cluster, order->copy) && !is_wanted(cluster, cluster->copy)))
+		replace(cluster, &cluster->loaded, order->copy);
+	else
+		ldf_copy_free(order->copy);
+	cluster_review(cluster);
+	order->done(order, job->error, job->why.text);
+}
+
+static void submit(struct cluster_order *order, bool (*prepare)(struct job *job),
+		   void (*done)(struct job *job))
+{
+	order->job = (struct job){
+		.kind = JOB_SET,
+		.prepare = prepare,
+		.done = done,
+		.changes = &order->changes,
+	};
+	module_submit(module_of(order->cluster), &order->job);
+}
+
+static int check_scheduler(const struct cluster *cluster, const struct ldf_schedule *table,
+			   struct why *why)
+{
+	struct settings nearest = { 0 };
+
+	if (table && wanted_scheduler(cluster) == BRIDGE_SCHEDULER_MODULE &&
+	    table_nearest(table, &nearest, NULL))
+		return why_set(
+			why, -EBUSY,
+			"%.100s has no slot that the module can run (set bridge.scheduler auto)",
+			table->name);
+	return 0;
+}
+
+void cluster_load(struct cluster *cluster, struct cluster_order *order, struct ldf_copy *copy)
+{
+	struct why why;
+
+	order->cluster = cluster;
+	order->copy = copy;
+	order->table =
+		copy ? ldf_find_schedule(copy->ldf, order->changes.text[KEY_BRIDGE_TABLE]) : NULL;
+	if (check_scheduler(cluster, order->table, &why)) {
+		ldf_copy_free(copy);
+		order->done(order, -EBUSY, why.text);
+		return;
+	}
+	submit(order, on_load_prepare, on_loaded);
+}
+
+static bool on_switch_prepare(struct job *job)
+{
+	struct cluster_order *order = container_of(job, struct cluster_order, job);
+
+	if (order->serial == order->cluster->serial)
+		return true;
+	return why_set(&job->why, false, "another LDF was loaded first");
+}
+
+static void on_switched(struct job *job)
+{
+	struct cluster_order *order = container_of(job, struct cluster_order, job);
+	struct cluster *cluster = order->cluster;
+
+	if (!job->error && cluster->table)
+		cluster->stopped = cluster->table;
+	if (!job->error)
+		master_interrupt(cluster->master);
+	cluster_review(cluster);
+	master_end_errand(cluster->master, &order->errand);
+	order->done(order, job->error, job->why.text);
+}
+
+/* The old table goes on, run by the daemon, while the module is given the new one's list. */
+static void on_errand_done(struct errand *errand, int error, const char *reason)
+{
+	struct cluster_order *order = container_of(errand, struct cluster_order, errand);
+
+	if (error || errand->table)
+		order->done(order, error, reason);
+	else
+		submit(order, on_switch_prepare, on_switched);
+}
+
+static int check_switch(const struct cluster *cluster, const struct ldf_schedule *table, bool once,
+			struct why *why)
+{
+	const struct module *module = module_of(cluster);
+	struct role role = { .ldf = table ? cluster->copy->ldf : NULL };
+	const char *nodes = wanted_text(cluster, KEY_BRIDGE_NODES);
+
+	if (!module_is_up(module))
+		return why_set(why, -ENOLINK, "the link is down: %s", module->reason.text);
+	if (!table)
+		return 0;
+	if (role.ldf->master &&
+	    (role_add_nodes(&role, nodes, why) || !role_plays(&role, role.ldf->master)))
+		return why_set(
+			why, -EPERM,
+			"the module does not play the master, %.100s (load %.200s --schedule %.100s)",
+			role.ldf->master->name, cluster->copy->path, table->name);
+	return once ? 0 : check_scheduler(cluster, table, why);
+}
+
+void cluster_switch(struct cluster *cluster, struct cluster_order *order,
+		    const struct ldf_schedule *table, bool once)
+{
+	struct why why;
+	int error = check_switch(cluster, table, once, &why);
+
+	order->changes = (struct settings){ 0 };
+	if (!error)
+		error = name_table(table, &order->changes, &why);
+	if (error) {
+		order->done(order, error, why.text);
+		return;
+	}
+	settings_put(&order->changes, KEY(LIN_MASTER),
+		     table && !table_nearest(table, &order->changes, NULL));
+	order->cluster = cluster;
+	order->serial = cluster->serial;
+	order->errand = (struct errand){ .table = once ? table : NULL, .done = on_errand_done };
+	master_begin_errand(cluster->master, &order->errand);
+}
+
+void cluster_init(struct cluster *cluster, struct master *master)
+{
+	cluster->master = master;
+	cluster->watcher =
+		(struct module_watcher){ .changing = on_changing, .settled = on_settled };
+	module_of(cluster)->watcher = &cluster->watcher;
+	cluster_review(cluster);
+}
+
+void cluster_finish(struct cluster *cluster)
+{
+	ldf_copy_free(cluster->configured);
+	ldf_copy_free(cluster->loaded);
+}

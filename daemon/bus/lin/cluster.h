@@ -1,0 +1,75 @@
+/*
+ * The LIN cluster as the user has described it: the LDF, the nodes that the module plays, and the
+ * table. It tells the master what is to run.
+ *
+ * The three are wanted settings like any other, so they last as long, and a job changes them
+ * together with the module's own settings or not at all.
+ */
+#pragma once
+
+#include "bus/lin/ldf_copy.h"
+#include "bus/lin/master.h"
+#include "lin/role.h"
+
+/* bridge.ldf, bridge.nodes and bridge.table while there is none */
+#define CLUSTER_NONE "none"
+
+struct cluster {
+	struct master *master;
+	struct module_watcher watcher;
+
+	struct ldf_copy *configured, *loaded;
+	const struct ldf_copy *copy; /* the one of them that counts, or NULL */
+	unsigned int serial;	     /* changes with it */
+
+	const struct ldf_schedule *table;   /* or NULL */
+	const struct ldf_schedule *stopped; /* which "set lin.master on" brings back */
+};
+
+/* A load or a change of table. The caller owns it, and keeps it until done() has run. */
+struct cluster_order {
+	/* It fails as a job or an errand does, or with -EPERM if the module is not the master. */
+	void (*done)(struct cluster_order *order, int error, const char *reason);
+	struct settings changes;
+
+	struct cluster *cluster;
+	struct ldf_copy *copy;
+	const struct ldf_schedule *table;
+	unsigned int serial;
+	struct errand errand;
+	struct job job;
+};
+
+void cluster_init(struct cluster *cluster, struct master *master);
+void cluster_finish(struct cluster *cluster);
+
+/* Takes the configuration's LDF over, or NULL, once the module has been given that configuration.
+ */
+void cluster_configure(struct cluster *cluster, struct ldf_copy *copy);
+
+/* Tells the master again what is to run. */
+void cluster_review(struct cluster *cluster);
+
+/*
+ * Looks the nodes and the table up, and names bridge.ldf, bridge.nodes and bridge.table. Any of the
+ * three may be NULL. Fails with -ENOENT for a name, -EPERM for a table without the master, -E2BIG.
+ */
+int cluster_choose_role(const struct ldf_copy *copy, const char *nodes, const char *table,
+			struct role *role, struct settings *settings, struct why *why);
+
+/* Whether the module alone can run the table as written */
+bool cluster_suits_module(const struct ldf_copy *copy, const struct ldf_schedule *table);
+
+/* Whether the daemon runs it, or for NULL a plain list, with bridge.scheduler as it is */
+bool cluster_needs_daemon(const struct cluster *cluster, const struct ldf_copy *copy,
+			  const struct ldf_schedule *table);
+
+/*
+ * Applies order->changes, which name the role, and remembers the LDF, which it takes over. NULL
+ * forgets the last one. done() may run before these return.
+ */
+void cluster_load(struct cluster *cluster, struct cluster_order *order, struct ldf_copy *copy);
+
+/* Switches to a table of the LDF at a slot's end, or runs it once. NULL stops whatever runs. */
+void cluster_switch(struct cluster *cluster, struct cluster_order *order,
+		    const struct ldf_schedule *table, bool once);

@@ -1,0 +1,72 @@
+#include "bus/lin/cluster_status.h"
+
+#include <string.h>
+
+/* Adds what the table sends at all. Returns the IDs whose data is due in every cycle. */
+static uint64_t collect_ids(const struct ldf_schedule *table, uint64_t *all)
+{
+	uint64_t regular = 0;
+
+	for (size_t i = 0; i < table->slot_count; i++) {
+		const struct ldf_frame *frame = table->slots[i].frame;
+
+		if (table->slots[i].kind != LDF_SLOT_FRAME) {
+			*all |= BIT(LDF_ID_MASTER_REQUEST);
+			continue;
+		}
+		if (frame->kind != LDF_FRAME_SPORADIC)
+			*all |= BIT(frame->id);
+		if (frame->kind == LDF_FRAME_UNCONDITIONAL)
+			regular |= BIT(frame->id);
+		for (size_t j = 0; j < frame->member_count; j++)
+			*all |= BIT(frame->members[j]->id);
+	}
+	return regular;
+}
+
+static void note_ids(struct notes *status, const char *key, uint64_t ids)
+{
+	char text[LIN_IDS * sizeof("0x00")] = "";
+
+	for (unsigned int id = 0; id < LIN_IDS; id++)
+		if (ids & BIT(id))
+			text_append(text, sizeof(text), "%s0x%02X", *text ? " " : "", id);
+	if (ids)
+		notes_add(status, key, "%s", text);
+}
+
+void cluster_describe(const struct cluster *cluster, struct notes *status)
+{
+	const struct master *master = cluster->master;
+	const char *nodes = module_wanted(master->bus->module)->text[KEY_BRIDGE_NODES];
+	const struct ldf_schedule *running = master_running(master);
+	const struct ldf_schedule *table = running ? running : master->table;
+	const struct ldf_schedule *named = table && table->name ? table : cluster->table;
+	uint64_t all = 0, regular = table ? collect_ids(table, &all) : 0;
+	const char *state = master->asleep ? "asleep" : "stopped";
+
+	if (cluster->copy)
+		notes_add(status, "lin.ldf", "%s", cluster->copy->path);
+	if (cluster->copy && strcmp(nodes, CLUSTER_NONE) != 0)
+		notes_add(status, "lin.nodes", "%s", nodes);
+	if (named)
+		notes_add(status, "lin.table", "%s", named->name);
+	if (named || table)
+		notes_add(status, "lin.table.state", "%s", running ? "running" : state);
+	if (table)
+		notes_add(status, "lin.scheduler", "%s",
+			  master->by_daemon || master_daemon_runs(master) ? "daemon" : "module");
+	note_ids(status, "lin.table.ids", regular);
+	note_ids(status, "lin.table.occasional-ids", all & ~regular);
+}
+
+void cluster_warn(const struct cluster *cluster, const struct settings *settings,
+		  struct notes *warnings)
+{
+	if (cluster->table && !cluster_suits_module(cluster->copy, cluster->table) &&
+	    settings_get(settings, KEY(BRIDGE_SCHEDULER)) == BRIDGE_SCHEDULER_MODULE)
+		notes_add(
+			warnings, "bridge.scheduler",
+			"bridge.scheduler is module, and the module cannot run %.100s as written (set bridge.scheduler auto)",
+			cluster->table->name);
+}

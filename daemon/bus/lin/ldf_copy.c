@@ -1,0 +1,37 @@
+#include "bus/lin/ldf_copy.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+int ldf_copy_new(struct ldf_copy **result, const char *path, const char *text, size_t size,
+		 struct why *why)
+{
+	struct ldf_copy *copy = calloc(1, sizeof(*copy) + size);
+	struct ldf_message message;
+	int error;
+
+	*result = NULL;
+	if (!copy)
+		return why_set(why, -ENOMEM, "%s: out of memory", path);
+	error = ldf_parse(&copy->ldf, text, size, &message);
+	if (error) {
+		free(copy);
+		if (!message.line)
+			return why_set(why, error, "%s: %s", path, message.text);
+		return why_set(why, error, "%s:%u: %s", path, message.line, message.text);
+	}
+	snprintf(copy->path, sizeof(copy->path), "%s", path);
+	memcpy(copy->text, text, size);
+	copy->size = size;
+	*result = copy;
+	return 0;
+}
+
+void ldf_copy_free(struct ldf_copy *copy)
+{
+	if (copy)
+		ldf_free(copy->ldf);
+	free(copy);
+}

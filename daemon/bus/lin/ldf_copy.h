@@ -1,0 +1,22 @@
+/* An LDF as the daemon remembers it: its text, to hand out again, and what that says. */
+#pragma once
+
+#include "ldf/ldf.h"
+#include "pcanlin/settings.h"
+
+/* Several times the largest file in use, and still read without holding the frames up for long */
+#define LDF_COPY_SIZE_MAX ((size_t)1 << 20)
+
+struct ldf_copy {
+	char path[BRIDGE_TEXT_SIZE]; /* as bridge.ldf has it */
+	struct ldf *ldf;
+	size_t size;
+	char text[];
+};
+
+/* Copies the text. Fails with -EINVAL or -ENOMEM, and a message that starts with the path. */
+int ldf_copy_new(struct ldf_copy **result, const char *path, const char *text, size_t size,
+		 struct why *why);
+
+/* Takes NULL too. */
+void ldf_copy_free(struct ldf_copy *copy);

@@ -1,0 +1,103 @@
+/*
+ * Who sends on the LIN bus now: the module's scheduler, the daemon's, or a single frame.
+ *
+ * The module refuses every other frame while its scheduler runs. So for such a frame the daemon
+ * stops it at the end of a cycle, runs the same table for as long as it needs the bus, and hands
+ * it back at the end of a cycle.
+ */
+#pragma once
+
+#include "bus/lin/errand.h"
+#include "bus/lin/phase.h"
+#include "bus/lin/single.h"
+#include "bus/lin/slots.h"
+
+/* A node gives up on a transfer after a gap of 1 s, so a longer cycle is interrupted. */
+#define MASTER_WAIT_MAX MS(900)
+
+/*
+ * FREE -> WATCHING -> STOPPING -> RUNNING <-> PAUSING
+ *            ^                       |
+ *            +------ RETURNING <-----+
+ *
+ * FREE leads to PAUSING as well. When the table ends, or the link, every state leads to FREE.
+ */
+enum master_state {
+	MASTER_FREE,	  /* no table runs, and single frames go at once */
+	MASTER_WATCHING,  /* the module's scheduler runs */
+	MASTER_STOPPING,  /* that one, until the module confirms it */
+	MASTER_RUNNING,	  /* the daemon sends the slots */
+	MASTER_PAUSING,	  /* between two cycles, for one single frame */
+	MASTER_RETURNING, /* until the module confirms that its scheduler runs */
+};
+
+struct master {
+	struct bus *bus;
+	struct single single;
+	struct slots slots;
+	struct phase phase;
+
+	const struct ldf_schedule *table; /* that is to run, or NULL */
+	bool by_daemon, asleep;
+	struct list errands;
+
+	enum master_state state;
+	struct timer timer;
+	bool holds;		/* the module's scheduler back */
+	struct phase_stop stop; /* while WATCHING, .at is 0 until a stop is planned */
+	int64_t give_up_at;	/* on STOPPING or RETURNING */
+	bool may_send;		/* the slot, or in a pause the single frame */
+	bool pause_is_used;
+	int64_t ready_at, paused_at; /* of the single frame, and the one before it */
+	uint64_t paused_in;	     /* that cycle, counted from 1 */
+
+	/* The requests in flight, oldest first */
+	struct master_request {
+		struct header header;
+		bool is_single, is_sleep;
+	} requests[FLIGHT_MAX];
+	size_t request_count;
+};
+
+void master_init(struct master *master, struct bus *bus, struct event_base *base);
+
+/*
+ * Says what is to run from the end of this slot on. It lives until the next call. NULL is nothing,
+ * and &master->phase.table is the module's list.
+ */
+void master_follow(struct master *master, const struct ldf_schedule *table, bool by_daemon);
+
+/* Forgets every table at once, before a job that brings another: by_daemon counts for that job. */
+void master_clear(struct master *master, bool by_daemon);
+
+/* Ends the tables that were to run once, and any sleep: the user has chosen anew. */
+void master_interrupt(struct master *master);
+
+/* Ends the pause that the command to sleep began. */
+void master_wake(struct master *master);
+
+void master_begin_errand(struct master *master, struct errand *errand);
+void master_end_errand(struct master *master, struct errand *errand);
+
+/* As for a link's source */
+bool master_peek(struct master *master, struct request *request);
+void master_sent(struct master *master);
+void master_ended(struct master *master, const struct pcanlin_frame *reply);
+
+/* What the module holds may have changed. */
+void master_review(struct master *master);
+
+void master_link_changed(struct master *master);
+
+/* A frame has been received from the bus. Returns false for an echo of one that has been shown. */
+bool master_match_frame(struct master *master, const struct can_frame *frame);
+
+void master_hear_error(struct master *master, enum pcanlin_lin_error error);
+
+/* The table that runs now, which may be an errand's, or NULL */
+const struct ldf_schedule *master_running(const struct master *master);
+
+static inline bool master_daemon_runs(const struct master *master)
+{
+	return master->state == MASTER_RUNNING || master->state == MASTER_PAUSING;
+}

@@ -1,0 +1,74 @@
+#include "bus/lin/phase.h"
+
+#include <stdlib.h>
+
+#include "lin/scheduler.h"
+
+/* How far the reckoning may be off. A shorter slot is stopped in its middle. */
+#define UNCERTAINTY_US 20000
+
+bool phase_set_list(struct phase *phase, const struct settings *settings)
+{
+	size_t count = MIN(settings_get(settings, KEY(LIN_SCHEDULE)), SCHEDULE_MAX);
+	bool differs = count != phase->table.slot_count;
+
+	for (size_t i = 0; i < count; i++) {
+		const struct slot *slot = &settings->schedule[i];
+		uint8_t id = slot->id & LDF_MAX_ID;
+
+		differs |= phase->frames[i].id != id || phase->slots[i].delay_ms != slot->ms;
+		phase->frames[i] = (struct ldf_frame){
+			.kind = id == LDF_ID_SLAVE_RESPONSE ? LDF_FRAME_DIAGNOSTIC :
+							      LDF_FRAME_UNCONDITIONAL,
+			.id = id,
+			.length = settings_get(settings, FRAME_KEY(LENGTH, id)),
+		};
+		phase->slots[i] =
+			(struct ldf_slot){ .delay_ms = slot->ms, .frame = &phase->frames[i] };
+	}
+	phase->table = (struct ldf_schedule){ .slots = phase->slots, .slot_count = count };
+	return differs;
+}
+
+/* The time from the start of a cycle to at, from 0 to the cycle's length */
+static int64_t into_cycle(int64_t at, int64_t cycle_at, int64_t cycle)
+{
+	return ((at - cycle_at) % cycle + cycle) % cycle;
+}
+
+void phase_hear(struct phase *phase, uint8_t id, int64_t began_at)
+{
+	int64_t cycle = scheduler_cycle_us(&phase->table), slot_at = phase->cycle_at;
+	int64_t error = INT64_MAX;
+
+	/* Of several slots with this ID, it was the one that was due nearest to that time. */
+	for (size_t i = 0; i < phase->table.slot_count; i++) {
+		int64_t off = into_cycle(began_at + cycle / 2, slot_at, cycle) - cycle / 2;
+
+		if (phase->frames[i].id == id && llabs(off) < llabs(error))
+			error = off;
+		slot_at += scheduler_slot_us(&phase->slots[i]);
+	}
+	/* A report can be held up for long, but never come early. */
+	if (error != INT64_MAX)
+		phase->cycle_at += error < 0 ? error : error / 4;
+}
+
+struct phase_stop phase_find_stop(const struct phase *phase, int64_t from, bool in_last)
+{
+	size_t count = phase->table.slot_count;
+	int64_t start;
+
+	if (!count)
+		return (struct phase_stop){ .at = from, .next_at = from };
+	start = from - into_cycle(from, phase->cycle_at, scheduler_cycle_us(&phase->table));
+	for (size_t i = 0;; i = (i + 1) % count) {
+		int64_t length = scheduler_slot_us(&phase->slots[i]);
+		int64_t margin = MIN(length / 2, UNCERTAINTY_US), end = start + length;
+
+		if (end - margin >= from && (!in_last || i == count - 1))
+			return (struct phase_stop){ MAX(from, start + margin), end,
+						    (i + 1) % count };
+		start = end;
+	}
+}

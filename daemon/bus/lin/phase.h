@@ -1,0 +1,28 @@
+/* The module's own list as a table, and where in it the module's scheduler is. No I/O. */
+#pragma once
+
+#include "ldf/ldf.h"
+#include "pcanlin/settings.h"
+
+struct phase {
+	struct ldf_schedule table; /* it points into this struct */
+	struct ldf_slot slots[SCHEDULE_MAX];
+	struct ldf_frame frames[SCHEDULE_MAX];
+	int64_t cycle_at; /* when some cycle began, as far as can be told */
+};
+
+/* A moment to stop the module's scheduler at, and the slot that would have come next */
+struct phase_stop {
+	int64_t at, next_at;
+	size_t next;
+};
+
+/* Takes lin.schedule and the frames' lengths. Returns whether the slots differ from before. */
+bool phase_set_list(struct phase *phase, const struct settings *settings);
+
+/* The module's clock is not the host's. A frame that began at this time sets the reckoning right.
+ */
+void phase_hear(struct phase *phase, uint8_t id, int64_t began_at);
+
+/* The first moment from then on that is well inside a slot, or inside the last one. */
+struct phase_stop phase_find_stop(const struct phase *phase, int64_t from, bool in_last);

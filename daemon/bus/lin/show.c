@@ -1,0 +1,47 @@
+#include "bus/lin/show.h"
+
+#include <stdio.h>
+
+#include "bus/errframe.h"
+#include "pcanlin/notation.h"
+
+void show_on_wire(struct bus *bus, const struct can_frame *frame, bool sent)
+{
+	bool enhanced = module_get(bus->module, FRAME_KEY(CHECKSUM, frame->can_id));
+	char text[NOTATION_SIZE];
+
+	bus_announce(bus, "%s %s %s", sent ? "tx" : "rx", notation_format(frame, text),
+		     enhanced ? "enhanced" : "classic");
+}
+
+void show_own_frame(struct bus *bus, const struct can_frame *frame)
+{
+	bus_show_own(bus, frame);
+	show_on_wire(bus, frame, true);
+}
+
+void show_error(struct bus *bus, enum pcanlin_lin_error error, int id, bool quiet)
+{
+	struct can_frame frame = errframe_from_lin(error);
+	char culprit[sizeof(" (ID 0x3F)")] = "";
+
+	bus->counts[COUNT_ERRORS]++;
+	bus->counts[COUNT_MODULE_OVERFLOWS] += error == PCANLIN_LIN_OVERFLOW;
+	if (id == SHOW_NO_ID) {
+		bus_announce(bus, "error %02X", error);
+	} else {
+		bus_announce(bus, "error %02X %02X", error, id);
+		snprintf(culprit, sizeof(culprit), " (ID 0x%02X)", (uint8_t)id);
+	}
+	if (!quiet)
+		fault_log(&bus->faults[COUNT_ERRORS], "%s: %s%s", bus->label,
+			  pcanlin_lin_error_text(error), culprit);
+	bus_deliver(bus, &frame);
+}
+
+void show_failure(struct bus *bus, enum pcanlin_lin_error error, uint8_t id)
+{
+	struct can_frame frame = { .can_id = CAN_EFF_FLAG | errframe_poll_flag(error) | id };
+
+	bus_deliver(bus, &frame);
+}

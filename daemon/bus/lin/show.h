@@ -1,0 +1,18 @@
+/* Shows what happened on the LIN bus: on the interface, the streams, the counters and the log. */
+#pragma once
+
+#include "bus/bus.h"
+
+#define SHOW_NO_ID (-1)
+
+/* For the record alone: a data frame that was on the wire, and whether the data was the module's */
+void show_on_wire(struct bus *bus, const struct can_frame *frame, bool sent);
+
+/* The same, for a frame that readers of the interface have not seen yet */
+void show_own_frame(struct bus *bus, const struct can_frame *frame);
+
+/* An error is quiet, and stays out of the log, if it was to be expected. */
+void show_error(struct bus *bus, enum pcanlin_lin_error error, int id, bool quiet);
+
+/* sllin's frame for a header that failed */
+void show_failure(struct bus *bus, enum pcanlin_lin_error error, uint8_t id);

@@ -1,0 +1,390 @@
+#include "bus/lin/single.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "bus/lin/facts.h"
+#include "bus/lin/show.h"
+#include "ldf/ldf.h"
+
+static const struct verdict link_lost = {
+	.code = "link",
+	.text = "the link went down before the answer came",
+};
+
+static const struct verdict published = {
+	.code = "published",
+	.text = "the module publishes this ID itself",
+};
+
+static const struct verdict unknown_data = {
+	.code = "unknown",
+	.text = "the module publishes this ID itself, and cannot tell its data",
+};
+
+static struct queued *current(const struct single *single)
+{
+	return queue_at(&single->bus->queue, 0);
+}
+
+static bool is_probing(const struct single *single)
+{
+	return single->bus->started && current(single)->waiter && current(single)->waiter->probe;
+}
+
+static bool holds_lock(const struct single *single)
+{
+	return current(single)->waiter && current(single)->waiter->holds_lock;
+}
+
+static bool awaits_answer(const struct single *single)
+{
+	return single->wire.can_id & CAN_RTR_FLAG;
+}
+
+static void enter(struct single *single, enum single_state state)
+{
+	single->state = state;
+	single->bus->to_module.expects_report = state == SINGLE_POLLING;
+	single->changed(single);
+}
+
+static void finish(struct single *single, const struct verdict *verdict, int64_t rest)
+{
+	timer_start(&single->timer, rest);
+	bus_finish(single->bus, verdict);
+	enter(single, SINGLE_RESTING);
+}
+
+void single_refuse(struct single *single, enum fate fate, const char *reason)
+{
+	struct verdict verdict = bus_account(single->bus, current(single), fate, reason);
+
+	finish(single, &verdict, 0);
+}
+
+static void finish_poll(struct single *single)
+{
+	const struct module *module = single->bus->module;
+	struct verdict verdict = poll_verdict(module, &single->result);
+
+	verdict.enhanced = single->probe.enhanced;
+	finish(single, &verdict, poll_rest_time(module, single->result.error));
+}
+
+/* Returns false unless this is a poll whose answer a slot has fetched already. */
+static bool answer_from_kept(struct single *single)
+{
+	struct can_frame answer = { .can_id = LDF_ID_SLAVE_RESPONSE, .can_dlc = PCANLIN_DATA_MAX };
+
+	if (!single->kept.count || single->order.action != LIN_POLL ||
+	    single->order.id != LDF_ID_SLAVE_RESPONSE || !holds_lock(single) || is_probing(single))
+		return false;
+	memcpy(answer.data, single->kept.data[single->kept.first], sizeof(answer.data));
+	single->kept.first = (single->kept.first + 1) % SINGLE_KEPT_MAX;
+	single->kept.count--;
+	bus_account(single->bus, current(single), FATE_SENT, NULL);
+	finish(single, &(struct verdict){ .answer = &answer }, 0);
+	return true;
+}
+
+void single_keep_response(struct single *single, const struct can_frame *frame)
+{
+	size_t place = (single->kept.first + single->kept.count) % SINGLE_KEPT_MAX;
+
+	if (!single->kept.is_open || single->kept.count == SINGLE_KEPT_MAX)
+		return;
+	memcpy(single->kept.data[place], frame->data, PCANLIN_DATA_MAX);
+	single->kept.count++;
+	if (single_is_ready(single))
+		answer_from_kept(single);
+}
+
+void single_lock(struct single *single, bool locked)
+{
+	single->locked = locked;
+	single->kept.is_open = false;
+	single->kept.count = 0;
+	single->changed(single);
+}
+
+static void become_ready(struct single *single)
+{
+	if (!answer_from_kept(single))
+		enter(single, SINGLE_READY);
+}
+
+static enum fate take_order(struct single *single, struct why *why)
+{
+	const struct can_frame *frame = &current(single)->frame;
+	bool goes_alone = frame->can_id == LDF_ID_MASTER_REQUEST &&
+			  (holds_lock(single) || !single->requests_are_stored);
+
+	if (is_probing(single) && single->scheduled)
+		return FATE_SCHEDULER;
+	return sllin_order(single->bus->module, frame, single->scheduled && !goes_alone,
+			   &single->order, why);
+}
+
+/* A set that ran while the job waited may have changed what the frame needs, or ruled it out. */
+static bool on_prepare(struct job *job)
+{
+	struct single *single = container_of(job, struct single, job);
+
+	if (!is_probing(single))
+		single->refusal = take_order(single, &job->why);
+	else if (job->kind == JOB_BORROW && single->scheduled)
+		single->refusal = FATE_SCHEDULER;
+	return single->refusal == FATE_SENT;
+}
+
+static void on_configured(struct job *job)
+{
+	struct single *single = container_of(job, struct single, job);
+
+	if (!job->error && single->order.action == LIN_STORE) {
+		struct verdict verdict = bus_account(single->bus, current(single), FATE_SENT, NULL);
+
+		bus_show_sent(single->bus, current(single), false);
+		finish(single, &verdict, 0);
+	} else if (!module_is_up(single->bus->module)) {
+		single_refuse(single, FATE_LINK, NULL);
+	} else if (job->error) {
+		single_refuse(single, job->error == -ECANCELED ? single->refusal : FATE_REFUSED,
+			      job->why.text);
+	} else if (is_probing(single) && job->kind != JOB_BORROW) {
+		finish_poll(single);
+	} else {
+		become_ready(single);
+	}
+}
+
+static void configure(struct single *single, enum job_kind kind)
+{
+	single->refusal = FATE_SENT;
+	single->job = (struct job){
+		.kind = kind,
+		.prepare = on_prepare,
+		.done = on_configured,
+		.changes = &single->order.changes,
+	};
+	enter(single, SINGLE_CONFIGURING);
+	module_submit(single->bus->module, &single->job);
+}
+
+static void begin(struct single *single)
+{
+	const struct module *module = single->bus->module;
+	struct why why = { "" };
+	enum fate fate;
+
+	single->bus->started++;
+	fate = take_order(single, &why);
+	if (fate != FATE_SENT) {
+		single_refuse(single, fate, why.text);
+	} else if (is_probing(single) && module_get(module, FRAME_KEY(PUBLISH, single->order.id))) {
+		finish(single, &published, 0);
+	} else if (is_probing(single)) {
+		probe_begin(&single->probe, module, &single->order);
+		configure(single, JOB_BORROW);
+	} else if (!settings_is_empty(&single->order.changes) || module_has_borrowed(module)) {
+		configure(single, JOB_SET_BY_FRAME);
+	} else {
+		become_ready(single);
+	}
+}
+
+void single_queued(struct single *single)
+{
+	if (single->state == SINGLE_IDLE)
+		begin(single);
+}
+
+bool single_has_request(const struct single *single)
+{
+	return single_is_ready(single) && single->order.action == LIN_PUBLISH &&
+	       single->order.id == LDF_ID_MASTER_REQUEST;
+}
+
+/* The module need not report its answer to its own header, so such a poll carries the data. */
+struct pcanlin_frame single_request(struct single *single)
+{
+	single->wire = current(single)->frame;
+	if (single->order.action == LIN_POLL && !is_probing(single))
+		facts_own_frame(single->bus->module, single->order.id, &single->wire);
+	return facts_request(&single->wire);
+}
+
+void single_sent(struct single *single)
+{
+	if (single_has_request(single)) {
+		single->kept.is_open = single->locked;
+		single->kept.count = 0;
+	}
+	single->state = SINGLE_WRITING;
+	single->result.known = false;
+}
+
+static void end_poll(struct single *single)
+{
+	const struct module *module = single->bus->module;
+
+	timer_stop(&single->timer);
+	if (!is_probing(single)) {
+		if (single->result.error)
+			show_failure(single->bus, single->result.error, single->order.id);
+		finish_poll(single);
+	} else if (probe_goes_on(&single->probe, module, single->order.id, &single->result)) {
+		enter(single, SINGLE_GUESSING);
+		timer_start(&single->timer, poll_rest_time(module, single->result.error));
+	} else {
+		/* Setting nothing puts back what was borrowed. */
+		single->order.changes = (struct settings){ 0 };
+		configure(single, JOB_SET_BY_FRAME);
+	}
+}
+
+/* An error that came first is likely from before the poll. It counts if no other follows. */
+static void await_result(struct single *single, enum fate fate, bool in_order)
+{
+	int64_t wait = poll_patience(single->bus->module);
+	bool is_answered = single->result.known && !single->result.error;
+
+	bus_account(single->bus, current(single), is_answered ? FATE_SENT : fate, NULL);
+	enter(single, SINGLE_POLLING);
+	if (is_answered || (single->result.known && !in_order)) {
+		end_poll(single);
+		return;
+	}
+	single->give_up_at = monotonic_us() + wait + LINK_CROWDED_WAIT;
+	timer_start(&single->timer, wait);
+}
+
+static void finish_write(struct single *single, enum fate fate, const char *reason)
+{
+	struct bus *bus = single->bus;
+	struct verdict verdict = bus_account(bus, current(single), fate, reason);
+
+	if (single->order.action == LIN_POLL) {
+		show_own_frame(bus, &single->wire);
+		verdict.answer = &single->wire;
+	} else {
+		show_on_wire(bus, &single->wire, true);
+	}
+	/* The frame began while its acknowledgement was on the line. */
+	finish(single, &verdict,
+	       facts_frame_time(bus->module, single->wire.can_dlc) -
+		       tty_line_time(&bus->module->link.tty, ACK_SIZE));
+}
+
+bool single_ended(struct single *single, const struct pcanlin_frame *reply)
+{
+	struct why why;
+	enum fate fate = bus_judge(single->bus, reply, &why);
+
+	if (fate != FATE_SENT && fate != FATE_UNCONFIRMED) {
+		single_refuse(single, fate, why.text);
+		return false;
+	}
+	if (!is_probing(single))
+		bus_show_sent(single->bus, current(single), single->order.action != LIN_POLL);
+	if (!awaits_answer(single)) {
+		finish_write(single, fate, why.text);
+	} else if (module_is_up(single->bus->module)) {
+		/* An acknowledgement without a number is passed on only once it can be placed. */
+		await_result(single, fate, reply && reply->sequence);
+	} else {
+		bus_account(single->bus, current(single), fate, NULL);
+		finish(single, &link_lost, 0);
+	}
+	return true;
+}
+
+static void hear(struct single *single, struct poll_result result)
+{
+	int64_t retry = poll_retry_time(single->bus->module, result.error);
+
+	if (!awaits_answer(single))
+		return;
+	if (single->state == SINGLE_RESTING && retry)
+		timer_start(&single->timer, retry);
+	if ((single->state != SINGLE_WRITING && single->state != SINGLE_POLLING) ||
+	    (single->result.known && !single->result.error))
+		return;
+	single->result = result;
+	if (single->state == SINGLE_POLLING)
+		end_poll(single);
+}
+
+void single_hear_frame(struct single *single, const struct can_frame *frame)
+{
+	if (frame->can_id == single->order.id)
+		hear(single, (struct poll_result){ .known = true, .answer = *frame });
+}
+
+void single_hear_error(struct single *single, enum pcanlin_lin_error error)
+{
+	show_error(single->bus, error,
+		   single->state == SINGLE_POLLING ? single->order.id : SHOW_NO_ID,
+		   is_probing(single));
+	hear(single, (struct poll_result){ .known = true, .error = error });
+}
+
+static void time_out(struct single *single)
+{
+	struct module *module = single->bus->module;
+
+	/* The report may be waiting in the port, or behind other frames. */
+	if (tty_poll(&module->link.tty) && single->state != SINGLE_POLLING)
+		return;
+	if (link_is_crowded(&module->link) && monotonic_us() < single->give_up_at) {
+		timer_start(&single->timer, POLL_REPORT_WAIT);
+	} else if (single->result.known) {
+		end_poll(single);
+	} else if (module_get(module, FRAME_KEY(PUBLISH, single->order.id))) {
+		finish(single, &unknown_data, 0);
+	} else {
+		bus_announce(single->bus, "unknown %02X", single->order.id);
+		single->result =
+			(struct poll_result){ .known = true, .error = PCANLIN_LIN_NO_ANSWER };
+		end_poll(single);
+	}
+}
+
+static void on_timer(struct timer *timer)
+{
+	struct single *single = container_of(timer, struct single, timer);
+
+	if (single->state == SINGLE_POLLING) {
+		time_out(single);
+	} else if (single->state == SINGLE_GUESSING) {
+		probe_guess(&single->probe, &single->order);
+		configure(single, JOB_BORROW);
+	} else {
+		enter(single, SINGLE_IDLE);
+		/* A probe that was cut short has not put its settings back. */
+		module_return_borrowed(single->bus->module);
+		if (single->bus->queue.count)
+			single_queued(single);
+	}
+}
+
+void single_link_changed(struct single *single)
+{
+	/* The link ends a write, and the module a job. */
+	bus_drop_waiting(single->bus, FATE_LINK);
+	if (single->state == SINGLE_READY)
+		single_refuse(single, FATE_LINK, NULL);
+	else if (single->state == SINGLE_POLLING || single->state == SINGLE_GUESSING)
+		finish(single, &link_lost, 0);
+	else if (single->state == SINGLE_RESTING)
+		timer_start(&single->timer, 0);
+}
+
+void single_init(struct single *single, struct bus *bus, struct event_base *base,
+		 void (*changed)(struct single *single))
+{
+	single->bus = bus;
+	single->changed = changed;
+	timer_init(&single->timer, base, on_timer);
+}

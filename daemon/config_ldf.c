@@ -1,0 +1,92 @@
+#include "config_ldf.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "bus/lin/cluster.h"
+#include "log.h"
+#include "textfile/textfile.h"
+
+static const char *text_of(const struct settings *config, enum setting_index index)
+{
+	return strcmp(config->text[index], CLUSTER_NONE) != 0 ? config->text[index] : NULL;
+}
+
+static int read_ldf(struct ldf_copy **copy, const char *path, struct why *why)
+{
+	struct textfile file;
+	struct stat status;
+	int error;
+
+	/* A pipe or a terminal would block the daemon at a reload. */
+	if (!strcmp(path, "-") || (!stat(path, &status) && !S_ISREG(status.st_mode)))
+		return why_set(why, -EINVAL, "bridge.ldf: %s is not a regular file", path);
+	error = textfile_read(&file, path, LDF_COPY_SIZE_MAX, why);
+	if (error == -EACCES || (error == -ENOENT && !strncmp(path, "/home/", strlen("/home/"))))
+		text_append(why->text, sizeof(why->text),
+			    " (the service cannot read home folders: copy it to /etc/pcanlin)");
+	if (error)
+		return why_set(why, error, "bridge.ldf: %s", why->text);
+	error = ldf_copy_new(copy, path, file.data, file.size, why);
+	textfile_free(&file);
+	return error;
+}
+
+static void log_remark(void *path, unsigned int line, const char *text)
+{
+	log_warning("%s:%u: %s", (const char *)path, line, text);
+}
+
+static int lay_under(struct settings *config, struct ldf_copy *copy, struct why *why)
+{
+	struct remarks remarks = { .show = log_remark, .context = copy->path };
+	struct settings names = { 0 }, all = { 0 }, given = *config;
+	struct key culprit;
+	struct role role;
+	int error = cluster_choose_role(copy, text_of(config, KEY_BRIDGE_NODES),
+					text_of(config, KEY_BRIDGE_TABLE), &role, &names, why);
+
+	if (error)
+		return error;
+	for (size_t i = 0; i < copy->ldf->warning_count; i++)
+		log_remark(copy->path, copy->ldf->warnings[i].line, copy->ldf->warnings[i].text);
+	role_settings(&role, &all, &remarks);
+	/* An "off" that is named would keep a later cansend from publishing. */
+	role_take_over(&all, &(struct settings){ 0 });
+
+	if (role.table) {
+		if (settings_has(&given, KEY(LIN_SCHEDULE)) &&
+		    !settings_agree(&given, &all, KEY(LIN_SCHEDULE)))
+			log_warning("lin.schedule is ignored, since bridge.table is given");
+		settings_remove(&given, KEY(LIN_SCHEDULE));
+		if (settings_has(&given, KEY(LIN_MASTER)) &&
+		    !settings_agree(&given, &all, KEY(LIN_MASTER)))
+			log_warning("lin.master is ignored, since bridge.table is given");
+		settings_remove(&given, KEY(LIN_MASTER));
+	}
+	settings_merge(&all, &given);
+	settings_merge(&all, &names);
+	*config = all;
+	return settings_check(config, &culprit, why);
+}
+
+int config_load_ldf(struct settings *config, struct ldf_copy **copy, struct why *why)
+{
+	const char *path = text_of(config, KEY_BRIDGE_LDF);
+	int error;
+
+	*copy = NULL;
+	if (!path && (text_of(config, KEY_BRIDGE_NODES) || text_of(config, KEY_BRIDGE_TABLE)))
+		return why_set(why, -EINVAL, "bridge.nodes and bridge.table need bridge.ldf");
+	if (!path)
+		return 0;
+	error = read_ldf(copy, path, why);
+	if (!error)
+		error = lay_under(config, *copy, why);
+	if (error) {
+		ldf_copy_free(*copy);
+		*copy = NULL;
+	}
+	return error;
+}

@@ -1,0 +1,10 @@
+/* The LDF that the configuration names: the only one that the daemon reads itself. */
+#pragma once
+
+#include "bus/lin/ldf_copy.h"
+
+/*
+ * Lays the settings for bridge.ldf, bridge.nodes and bridge.table under the others. The caller
+ * frees *copy, which is NULL if no LDF is named, and after a failure.
+ */
+int config_load_ldf(struct settings *config, struct ldf_copy **copy, struct why *why);

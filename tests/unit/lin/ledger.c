@@ -1,0 +1,160 @@
+/* Which header a report belongs to, when reports are late, nameless or lost. */
+#include "../unit.h"
+#include "lin/scheduler_ledger.h"
+#include "pcanlin/util.h"
+
+#define SLOT  INT64_C(10000)
+#define SLOTS 300
+#define RUNS  100
+
+static struct ledger ledger;
+static struct ledger_entry entry;
+static int lost;
+
+static void on_lost(struct ledger *self, const struct ledger_entry *unsure)
+{
+	lost++;
+}
+
+static void reset(void)
+{
+	ledger = (struct ledger){ .lost = on_lost };
+	lost = 0;
+}
+
+/* Slots count from 1. */
+static void add(int slot, uint8_t id, bool own, int64_t length)
+{
+	ledger_add(&ledger, &(struct ledger_entry){ .kind = TURN_FRAME,
+						    .id = id,
+						    .own = own,
+						    .began_at = slot * SLOT,
+						    .over_at = slot * SLOT + length });
+}
+
+static enum ledger_match silence(int64_t at, bool after_loss)
+{
+	return ledger_match_error(&ledger, &(struct ledger_error){ true, after_loss, at }, &entry);
+}
+
+START_TEST(silence_is_never_put_down_to_the_modules_own_frame)
+{
+	add(1, 0x10, true, 9000);
+	add(2, 0x20, false, 5000);
+	ledger_acknowledge(&ledger, SLOT);
+	ck_assert_int_eq(silence(3 * SLOT, false), LEDGER_MATCHED);
+	ck_assert_int_eq(entry.id, 0x20);
+	ck_assert_int_eq(lost, 0);
+}
+END_TEST
+
+START_TEST(second_error_of_a_frame_is_not_put_down_to_the_next)
+{
+	add(1, 0x20, false, 5000);
+	add(2, 0x21, false, 5000);
+	ledger_acknowledge(&ledger, SLOT);
+	ck_assert_int_eq(silence(3 * SLOT, false), LEDGER_MATCHED);
+	ck_assert_int_eq(silence(3 * SLOT, false), LEDGER_FOREIGN);
+}
+END_TEST
+
+START_TEST(error_that_fits_two_headers_after_a_loss_is_doubtful)
+{
+	add(1, 0x20, false, SLOT);
+	add(2, 0x21, false, SLOT);
+	ledger_acknowledge(&ledger, 2 * SLOT);
+	ck_assert_int_eq(silence(3 * SLOT, true), LEDGER_DOUBTFUL);
+	ck_assert_int_eq(lost, 1);
+}
+END_TEST
+
+START_TEST(report_that_never_comes_is_given_up)
+{
+	add(1, 0x10, true, 5000);
+	ck_assert_int_eq(ledger_quiet_at(&ledger), 15000);
+	add(2, 0x20, false, 5000);
+	ck_assert_int_eq(ledger_quiet_at(&ledger), 275000);
+	ledger_expire(&ledger, 274999);
+	ck_assert_int_eq(lost, 0);
+	ledger_expire(&ledger, 275000);
+	ck_assert_int_eq(lost, 1);
+	ck_assert_int_eq(ledger.count, 0);
+}
+END_TEST
+
+enum outcome {
+	OWN,
+	ANSWERED,
+	SILENT,
+	OUTCOMES
+};
+
+struct world {
+	int in_flight;	/* headers that are written before the first one's acknowledgement comes */
+	int overtaken;	/* acknowledgements that come ahead of a report */
+	int loss;	/* of the reports, in percent */
+	int64_t length; /* of a frame at most */
+};
+
+/* Returns how many reports were matched. No report may be matched to another header. */
+static int play(const struct world *world, uint64_t seed, int *reported)
+{
+	enum outcome outcomes[SLOTS + 1];
+	int matched = 0, written = 0;
+
+	for (int slot = 1; slot <= SLOTS + world->overtaken; slot++) {
+		int due = slot - world->overtaken;
+		enum ledger_match match;
+
+		while (written < MIN(slot + world->in_flight, SLOTS)) {
+			written++;
+			outcomes[written] = written == 1 ? ANSWERED : unit_random(&seed, OUTCOMES);
+			add(written, written % 7 + 8 * (outcomes[written] == OWN),
+			    outcomes[written] == OWN, world->length);
+		}
+		ledger_acknowledge(&ledger, MIN(slot, SLOTS) * SLOT);
+		if (due < 1 || outcomes[due] == OWN || (int)unit_random(&seed, 100) < world->loss)
+			continue;
+		++*reported;
+		match = outcomes[due] == ANSWERED ?
+				ledger_match_frame(&ledger, due % 7, &entry) :
+				silence((slot + 1 + world->in_flight) * SLOT, world->loss);
+		if (match == LEDGER_MATCHED && outcomes[due] == SILENT)
+			ck_assert_int_eq(entry.began_at, due * SLOT);
+		matched += match == LEDGER_MATCHED;
+	}
+	return matched;
+}
+
+START_TEST(without_losses_every_report_finds_its_header_behind_any_adapter)
+{
+	struct world world = { _i % 4, _i / 4 % 3, 0, _i % 5 ? 5000 : SLOT };
+	int reported = 0, matched = play(&world, _i + 1, &reported);
+
+	ck_assert_int_eq(matched, reported);
+	ledger_expire(&ledger, INT64_MAX);
+	ck_assert_int_eq(lost, 0);
+}
+END_TEST
+
+START_TEST(with_losses_no_error_gets_a_wrong_header_and_most_get_one)
+{
+	struct world world = { _i % 4, 0, 1 + _i % 30, _i % 5 ? 5000 : SLOT };
+	int reported = 0, matched = play(&world, _i + 1, &reported);
+
+	ck_assert_int_gt(matched, reported * 2 / 3);
+}
+END_TEST
+
+void unit_add_tests(TCase *tests)
+{
+	tcase_add_checked_fixture(tests, reset, NULL);
+	tcase_add_test(tests, silence_is_never_put_down_to_the_modules_own_frame);
+	tcase_add_test(tests, second_error_of_a_frame_is_not_put_down_to_the_next);
+	tcase_add_test(tests, error_that_fits_two_headers_after_a_loss_is_doubtful);
+	tcase_add_test(tests, report_that_never_comes_is_given_up);
+	tcase_add_loop_test(tests, without_losses_every_report_finds_its_header_behind_any_adapter,
+			    0, RUNS);
+	tcase_add_loop_test(tests, with_losses_no_error_gets_a_wrong_header_and_most_get_one, 0,
+			    RUNS);
+}
