@@ -114,12 +114,25 @@ def test_data_frame_updates_what_the_running_schedule_publishes(sim, bridge, wir
     bridge.request("set lin.master on")
     wire.send("005#AABBCC", "010#R")
     wait_for(lambda: "005#AABBCC" in sim.sent("lin"))
-    assert bridge.fates("lin") == {"sent": 1, "dropped.scheduler": 1}
+    assert bridge.wait_fates("lin", 2) == {"sent": 2}
+    wait_for(lambda: "010#0211" in [entry.frame for entry in sim.log("lin")])
 
     bridge.request("set lin.frame.5.publish off")
     with pytest.raises(BridgeError, match="lin.frame.0x05.publish was set off"):
         bridge.request("send lin 05#010203")
     assert sim.registers()["lin.frame.0x05.publish"] == 0
+
+
+def test_table_that_the_daemon_runs_shows_own_frames_and_the_ids_of_errors(bridge, wire):
+    for request in ("set lin.frame.5.data AA BB", "set lin.frame.5.publish on"):
+        bridge.request(request)
+    wire.send("005#R")
+    assert wire.receive() == ["005#AABB"]
+
+    for request in ("set bridge.scheduler daemon", "set lin.schedule 0x05:20 0x20:20 0x10:20",
+                    "set lin.master on"):
+        bridge.request(request)
+    assert wire.receive(5) == ["005#AABB", NO_ANSWER, "00004020#", "010#0211", "005#AABB"]
 
 
 def test_length_that_was_set_by_key_is_never_changed_by_a_frame(sim, bridge, wire):
