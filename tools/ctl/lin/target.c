@@ -85,34 +85,46 @@ static int refuse_nad(const struct cli *cli, const char *text, const char *hint)
 			 hint);
 }
 
+/* A node may have a name that is also a hex byte, such as AC, and then the name counts. */
+static int resolve(struct target *target, const struct cli *cli, const char *text, bool is_nad)
+{
+	const struct ldf *ldf = target->description.ldf;
+	struct why why;
+
+	if (!ldf && !is_nad)
+		return refuse_nad(cli, text, " (a node's name needs load FILE or --ldf FILE)");
+	if (ldf && !(is_nad && isdigit((uint8_t)*text))) {
+		target->node = lookup_node(ldf, text, &why);
+		if (target->node)
+			return take_node(target, cli);
+		if (!is_nad)
+			return cli_fail(cli, "name", "%s %s", target->description.path, why.text);
+	}
+	allow_for_nodes(target);
+	return CLI_OK;
+}
+
+static bool is_meant_as_number(const char *text)
+{
+	return !isalpha((uint8_t)*text) && !text[strspn(text, "+-.,0123456789abcdefABCDEFxXh")];
+}
+
+/* What is wrong with the command line is said before the daemon is asked for its LDF. */
 int target_find(struct target *target, struct call *call, const char *text, bool may_change)
 {
 	const struct cli *cli = &call->cli;
-	bool numeric, only_numeric;
-	struct why why;
+	bool is_nad;
 	int status;
 
 	*target = (struct target){ 0 };
-	numeric = read_nad(text, &target->nad);
-	only_numeric = !isalpha((uint8_t)*text) && *text != '_' && isascii(*text);
-	if (only_numeric && !numeric && !text[strspn(text, "+-.,0123456789abcdefABCDEFxXh")])
+	is_nad = read_nad(text, &target->nad);
+	if (!is_nad && is_meant_as_number(text))
 		return refuse_nad(cli, text, "");
 	if (target_read_times(call, &target->timing) ||
-	    (numeric && check_nad(cli, text, target->nad, may_change)))
+	    (is_nad && check_nad(cli, text, target->nad, may_change)))
 		return CLI_USAGE;
 	status = description_open(&target->description, call, false);
-	if (status != CLI_OK)
-		return status;
-	/* A node may have a name that is also a hex byte, such as AC. */
-	if (target->description.ldf && !(numeric && only_numeric))
-		target->node = lookup_node(target->description.ldf, text, &why);
-	if (target->node)
-		status = take_node(target, cli);
-	else if (numeric)
-		allow_for_nodes(target);
-	else if (target->description.ldf)
-		status = cli_fail(cli, "name", "%s %s", target->description.path, why.text);
-	else
-		status = refuse_nad(cli, text, " (a node's name needs load FILE or --ldf FILE)");
+	if (status == CLI_OK)
+		status = resolve(target, cli, text, is_nad);
 	return status == CLI_OK ? target_read_times(call, &target->timing) : status;
 }
