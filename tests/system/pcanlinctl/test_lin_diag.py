@@ -122,11 +122,11 @@ def test_every_setting_in_the_way_is_named_before_anything_is_sent(rig):
     rig.ctl("load", "-", stdin="[lin]\nschedule = 1:50\nmaster = on\nfilter-mask = 0\n"
             "[lin.frame.0x3C]\nlength = 4\n[lin.frame.0x3D]\nchecksum = enhanced\npublish = on\n")
     message = rig.ctl.fails("lin", "identify")
-    for cure in ("master off", "termination master", "filter-mask 0xFF", "frame.0x3C.length 8",
+    for cure in ("termination master", "filter-mask 0xFF", "frame.0x3C.length 8",
                  "frame.0x3D.checksum classic", "frame.0x3D.publish off"):
         assert f"(set lin.{cure})" in message
-    for verb in ("sleep", "wake"):
-        assert "(set lin.master off)" in rig.ctl.fails("lin", verb)
+    assert "(set lin.frame.0x3C.length 8)" in rig.ctl.fails("lin", "sleep")
+    assert "(set lin.termination master)" in rig.ctl.fails("lin", "wake")
     assert rig.bridge.fates("lin") == {}
 
 

@@ -141,13 +141,30 @@ def test_a_long_table_is_cut_to_50_entries(bus):
 @pytest.mark.parametrize("options, status, message", [
     (["--node", "Dor"], 1, "has no node 'Dor' (it has Body, Door, Old)"),
     (["--schedule", "Walk"], 1, "has no schedule table 'Walk' (it has Run, Other,"),
-    (["--schedule", "Setup"], 1, "bus.ldf:15: Setup has no slot that the module can run"),
     (["--node", "Door", "--schedule", "Run"], 2, "Door is a slave"),
 ])
 def test_a_role_that_cannot_be_taken_changes_nothing(shared_rig, bus, options, status, message):
     before = shared_rig.sim.registers()
     assert message in shared_rig.ctl.fails("load", bus, *options, status=status)
     assert shared_rig.sim.registers() == before
+
+
+def test_a_table_without_a_list_is_refused_where_the_daemon_may_not_run_it(rig, bus):
+    message = "bus.ldf:15: Setup has no slot that the module can run"
+    assert message in Ctl().fails("import", bus, "--schedule", "Setup")
+    rig.ctl("set", "bridge.scheduler", "module")
+    before = rig.sim.registers()
+    assert message in rig.ctl.fails("load", bus, "--schedule", "Setup")
+    assert rig.sim.registers() == before
+
+
+def test_a_slot_that_is_too_short_and_a_time_out_that_is_too_short_are_named(rig, bus):
+    assert "(set lin.timeout.length8 17," in rig.ctl.run("set", "lin.bitrate", "10417").stderr
+    done = rig.ctl.run("load", bus, "--schedule", "Setup")
+    assert done.stderr.endswith(
+        "bus.ldf:15: the 10 ms slot of AssignNAD in Setup is too short: at 10417 bit/s the frame "
+        "needs 11.9 ms, and LIN allows it 16.7 ms\n")
+    assert "lin.timeout.length8=10 -> 17" in done.stdout
 
 
 def test_a_mistake_gives_its_line():
