@@ -27,6 +27,7 @@ class Rig(NamedTuple):
     bus: RawCan
     stream: Callable  # (identifier, count): numbered frames from the bus that keep the line full
     bridge: Optional[Bridge] = None
+    sim: Optional[Simulator] = None
 
 
 def _ip_link(*arguments):
@@ -78,7 +79,7 @@ def start_stream(sim, identifier, count):
 
 def _module_rig(stack, sim, host, bus, bridge=None):
     return Rig(stack.enter_context(RawCan(host)), stack.enter_context(RawCan(bus)),
-               lambda identifier, count: start_stream(sim, identifier, count), bridge)
+               lambda identifier, count: start_stream(sim, identifier, count), bridge, sim)
 
 
 def pcanlind(stack, latency=0, kind="can"):
