@@ -7,39 +7,102 @@
 
 #include "common/cli.h"
 #include "common/jsonline.h"
+#include "common/wait.h"
 #include "ctl/lin/reading.h"
+#include "lin/timing.h"
 
 #define PERIOD_SMOOTHING 8 /* intervals, to even out the serial line's jitter */
 #define NAME_WIDTH_MAX	 24
 #define MS_PER_S	 1000
+#define HEADER_BITS	 34
+#define STALE_PERIODS	 3
+#define STALE_MIN	 US_PER_S
 
-static void add_data(struct board_row *row, const struct can_frame *frame, double time)
+unsigned int board_frame_bits(unsigned int length)
 {
-	if (row->count)
-		row->period += (MAX(time - row->time, 0) - row->period) /
-			       (double)MIN(row->count, PERIOD_SMOOTHING);
-	row->count++;
-	row->time = time;
-	row->frame = *frame;
+	return timing_nominal_us(length, US_PER_S);
 }
 
-void board_add(struct board *board, const struct can_frame *frame, double time)
+static void add_data(struct board_row *row, const struct can_frame *frame, double time, int64_t now)
 {
-	struct reading reading = reading_of(NULL, frame);
+	if (row->count) {
+		row->period += (MAX(time - row->time, 0) - row->period) /
+			       (double)MIN(row->count, PERIOD_SMOOTHING);
+		if (frame->can_dlc != row->frame.can_dlc ||
+		    memcmp(frame->data, row->frame.data, frame->can_dlc) != 0)
+			row->changed_at = now;
+	}
+	row->count++;
+	row->time = time;
+	row->seen_at = now;
+	row->frame = *frame;
+	row->problem = NULL;
+}
+
+void board_add(struct board *board, const struct can_frame *frame, double time, int64_t now)
+{
+	struct reading reading = reading_of(board->ldf, frame);
 
 	if (reading.kind == READING_DATA) {
-		add_data(&board->rows[reading.id], frame, time);
+		add_data(&board->rows[reading.id], frame, time, now);
+		if (reading.layout && reading.layout != reading.frame)
+			board->rows[reading.layout->id].carried_at = now;
+		board->bits += board_frame_bits(frame->can_dlc);
 	} else if (reading.kind == READING_FAILED_POLL) {
 		board->rows[reading.id].errors++;
+		board->rows[reading.id].problem = reading.problem;
 	} else if (reading.kind == READING_BUS_ERROR) {
 		board->bus_errors++;
 		board->last_error = reading.problem;
+		board->bits += HEADER_BITS;
 	}
 }
 
-static bool is_seen(const struct board_row *row)
+void board_expect(struct board *board, uint64_t listed, uint64_t due, uint64_t own, int64_t now)
 {
-	return row->count || row->errors;
+	for (int id = 0; id < LIN_IDS; id++)
+		if (due & ~board->due & BIT(id))
+			board->rows[id].due_since = now;
+	board->listed = listed;
+	board->due = due;
+	board->own = own;
+}
+
+bool board_has_row(const struct board *board, int id)
+{
+	return board->rows[id].count || board->rows[id].errors || board->listed & BIT(id);
+}
+
+enum board_health board_health(const struct board *board, int id, int64_t now)
+{
+	const struct board_row *row = &board->rows[id];
+	double patience = MAX(STALE_PERIODS * row->period * US_PER_S, STALE_MIN);
+	int64_t seen_at = MAX(row->seen_at, row->carried_at);
+
+	if (row->problem && !(board->own & BIT(id)))
+		return BOARD_FAILING;
+	if (seen_at && (double)(now - seen_at) < patience)
+		return BOARD_FRESH;
+	if (board->own & BIT(id))
+		return BOARD_UNREPORTED;
+	return board->due & BIT(id) && (double)(now - row->due_since) >= patience ? BOARD_SILENT :
+										    BOARD_STALE;
+}
+
+bool board_is_current(const struct board *board, int id, int64_t now)
+{
+	enum board_health health = board_health(board, id, now);
+
+	return health == BOARD_FRESH || health == BOARD_UNREPORTED;
+}
+
+char *board_format_period(const struct board_row *row, char out[BOARD_PERIOD_SIZE])
+{
+	if (row->count > 1)
+		snprintf(out, BOARD_PERIOD_SIZE, "%.0f ms", row->period * MS_PER_S);
+	else
+		snprintf(out, BOARD_PERIOD_SIZE, "-");
+	return out;
 }
 
 static const char *name_of(const struct board *board, int id)
@@ -55,66 +118,40 @@ static int name_width(const struct board *board)
 	size_t width = strlen("FRAME");
 
 	for (int id = 0; id < LIN_IDS; id++)
-		if (is_seen(&board->rows[id]))
+		if (board_has_row(board, id))
 			width = MAX(width, strlen(name_of(board, id)));
 	return board->ldf ? (int)MIN(width, NAME_WIDTH_MAX) + 1 : 0;
 }
 
-static void write_signals(FILE *out, const struct reading *reading, int indent, size_t width)
-{
-	char text[READING_TEXT_SIZE];
-	size_t column = indent;
-
-	for (size_t i = 0; i < reading->layout->field_count; i++) {
-		size_t length = strlen("  ") + strlen(reading_format(reading, i, text));
-
-		if (column + length > width) {
-			column = indent + length > width ? strlen("0x00") : (size_t)indent;
-			fprintf(out, "\n%*s", (int)column, "");
-		}
-		fprintf(out, "  %s", text);
-		column += length;
-	}
-}
-
-static void write_row(FILE *out, const struct board *board, int id, size_t width)
+static void print_row(const struct board *board, int id)
 {
 	const struct board_row *row = &board->rows[id];
 	struct reading reading = reading_of(board->ldf, &row->frame);
-	char period[24] = "-", data[3 * CAN_MAX_DLEN], name[NAME_WIDTH_MAX + 1];
-	int indent;
+	size_t signals = row->count && reading.layout ? reading.layout->field_count : 0;
+	char period[BOARD_PERIOD_SIZE], name[NAME_WIDTH_MAX + 1], text[READING_TEXT_SIZE];
 
-	if (row->count > 1)
-		snprintf(period, sizeof(period), "%.0f ms", row->period * MS_PER_S);
 	text_escape(name, sizeof(name), name_of(board, id), strlen(name_of(board, id)));
-	indent = fprintf(out, "0x%02X  %-*s%6" PRIu64 " %8s %7" PRIu64, id, name_width(board), name,
-			 row->count, period, row->errors);
-	if (row->count && reading.layout && reading.layout->field_count)
-		write_signals(out, &reading, indent, width);
-	else if (row->frame.can_dlc)
-		fprintf(out, "  %s",
-			text_from_bytes(data, sizeof(data), row->frame.data, row->frame.can_dlc,
-					" "));
-	fputc('\n', out);
+	printf("0x%02X  %-*s%6" PRIu64 " %8s %7" PRIu64, id, name_width(board), name, row->count,
+	       board_format_period(row, period), row->errors);
+	for (size_t i = 0; i < signals; i++)
+		printf("  %s", reading_format(&reading, i, text));
+	if (!signals && row->frame.can_dlc)
+		printf("  %s", text_from_bytes(text, sizeof(text), row->frame.data,
+					       row->frame.can_dlc, " "));
+	putchar('\n');
 }
 
-char *board_format(const struct board *board, size_t width)
+void board_print(const struct board *board)
 {
-	char *text = NULL;
-	size_t size;
-	FILE *out = cli_need(open_memstream(&text, &size));
-
-	/* On top, where a full screen cannot push it out */
-	fprintf(out, "Bus errors: %" PRIu64, board->bus_errors);
+	printf("Bus errors: %" PRIu64, board->bus_errors);
 	if (board->last_error)
-		fprintf(out, ", the last: %s", board->last_error);
-	fprintf(out, "\nID    %-*s%6s %8s %7s  %s\n", name_width(board), board->ldf ? "FRAME" : "",
-		"COUNT", "PERIOD", "ERRORS", board->ldf ? "SIGNALS" : "DATA");
+		printf(", the last: %s", board->last_error);
+	printf("\nID    %-*s%6s %8s %7s  %s\n", name_width(board), board->ldf ? "FRAME" : "",
+	       "COUNT", "PERIOD", "ERRORS", board->ldf ? "SIGNALS" : "DATA");
 	for (int id = 0; id < LIN_IDS; id++)
-		if (is_seen(&board->rows[id]))
-			write_row(out, board, id, width);
-	fclose(out);
-	return cli_need(text);
+		if (board_has_row(board, id))
+			print_row(board, id);
+	putchar('\n');
 }
 
 static json_t *row_to_json(const struct board *board, int id)
@@ -126,6 +163,8 @@ static json_t *row_to_json(const struct board *board, int id)
 
 	if (*name_of(board, id))
 		json_object_set_new(object, "name", jsonline_string(name_of(board, id)));
+	if (board->own & BIT(id))
+		json_object_set_new(object, "published", json_true());
 	if (row->count > 1)
 		json_object_set_new(object, "period-ms",
 				    json_integer(llround(row->period * MS_PER_S)));
@@ -143,7 +182,7 @@ json_t *board_to_json(const struct board *board)
 	json_t *frames = cli_need(json_array());
 
 	for (int id = 0; id < LIN_IDS; id++)
-		if (is_seen(&board->rows[id]))
+		if (board_has_row(board, id))
 			json_array_append_new(frames, row_to_json(board, id));
 	return json_pack("{sosIss*}", "frames", frames, "errors", (json_int_t)board->bus_errors,
 			 "problem", board->last_error);

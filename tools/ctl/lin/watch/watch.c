@@ -1,25 +1,38 @@
 #include "ctl/lin/watch/watch.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #include "candump/candump.h"
 #include "common/jsonline.h"
 #include "ctl/client/stream.h"
-#include "ctl/lin/description.h"
-#include "ctl/lin/watch/board.h"
+#include "ctl/lin/watch/screen.h"
 
-#define REDRAW_MS  200	/* on a screen */
-#define REPRINT_MS 1000 /* anywhere else */
+#define KEYS_MS	   50	/* between looks at the keyboard */
+#define STEP_MS	   200	/* between pictures, and so a sparkline's column */
+#define ASK_MS	   1000 /* between questions to the daemon, and between plain tables */
+#define LOAD_STEPS 10	/* over which the bus load is taken */
 
-/* No mode of the terminal is changed, so nothing needs restoring, however the program ends. */
-#define CURSOR_HOME "\033[H"
-#define ERASE_LINE  "\033[K"
-#define ERASE_BELOW "\033[J"
+struct watch {
+	struct call *call; /* whose connection carries the frames */
+	struct call side;  /* and the one for questions */
+	bool on_screen;
+	bool follows_daemon; /* in the choice of the LDF */
+	struct description description;
+	struct situation situation;
+	struct board board;
+	struct trends trends;
+	struct screen screen;
+
+	struct sample {
+		int64_t time;
+		uint64_t bits;
+	} samples[LOAD_STEPS]; /* the oldest first */
+	double load;
+};
 
 static bool has_screen(const struct cli *cli)
 {
@@ -28,129 +41,169 @@ static bool has_screen(const struct cli *cli)
 	return cli->terminal && !cli->json && !(type && !strcmp(type, "dumb"));
 }
 
-static struct winsize screen_size(void)
+/* Returns the exit status. */
+static int open_ldf(struct watch *watch, bool required)
 {
-	struct winsize size;
+	int status;
 
-	if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) || !size.ws_row || !size.ws_col)
-		return (struct winsize){ .ws_row = 24, .ws_col = 80 };
-	return size;
+	trends_free(&watch->trends);
+	description_close(&watch->description);
+	status = description_open(&watch->description, &watch->side, required);
+	watch->board.ldf = watch->trends.ldf = watch->description.ldf;
+	return status;
 }
 
-static size_t count_lines(const char *text)
+/* Fails as client_request() does on the side connection. */
+static int ask(struct watch *watch)
 {
-	size_t count = 0;
+	struct situation *situation = &watch->situation;
+	uint64_t serial = situation->ldf_serial;
+	int error = situation_update(situation, &watch->side);
+	int64_t now = monotonic_us();
 
-	for (; *text; text++)
-		count += *text == '\n';
-	return count;
-}
-
-/* Returns the start of the next line. No character is wider than its UTF-8 is long. */
-static const char *draw_line(const char *line, size_t width)
-{
-	size_t length = strcspn(line, "\n"), shown = length;
-
-	if (length > width)
-		for (shown = width - 1; (line[shown] & 0xC0) == 0x80;)
-			shown--;
-	printf(ERASE_LINE "%.*s%s\n", (int)shown, line, shown < length ? ">" : "");
-	return line + length + 1;
-}
-
-static void draw(const struct board *board)
-{
-	struct winsize size = screen_size();
-	size_t room = size.ws_row - 1; /* the last row is the cursor's */
-	char *text = board_format(board, size.ws_col);
-	const char *line;
-
-	/* Seeing every ID matters more than seeing every signal. */
-	if (count_lines(text) > room) {
-		free(text);
-		text = board_format(board, SIZE_MAX);
-	}
-	printf(CURSOR_HOME);
-	for (line = text; *line && room; room--)
-		line = draw_line(line, size.ws_col);
-	printf(ERASE_BELOW);
-	if (*line)
-		printf("(%zu more; enlarge the window)\r", count_lines(line));
-	free(text);
-}
-
-static void show(const struct cli *cli, const struct board *board)
-{
-	if (cli->json) {
-		jsonline_print(board_to_json(board));
-	} else if (has_screen(cli)) {
-		draw(board);
-	} else {
-		char *text = board_format(board, SIZE_MAX);
-
-		puts(text);
-		free(text);
-	}
-	fflush(stdout);
+	if (!error && watch->follows_daemon && situation->ldf_serial != serial)
+		open_ldf(watch, false);
+	board_expect(&watch->board, situation->listed, situation->running ? situation->due : 0,
+		     situation->own, now);
+	if (!error && watch->on_screen)
+		error = situation_update_own_frames(situation, &watch->side);
+	for (int id = 0; id < LIN_IDS && !error && watch->on_screen; id++)
+		if (board_health(&watch->board, id, now) == BOARD_UNREPORTED)
+			trends_add(&watch->trends, &situation->own_frames[id], now);
+	return error;
 }
 
 /* Fails as client_stream() does, except at the deadline. */
-static int gather(struct call *call, struct board *board, int64_t deadline)
+static int gather(struct watch *watch, int64_t deadline)
 {
-	int error = 0;
+	int error;
 
-	while (!error && monotonic_us() < deadline) {
+	do {
 		struct candump_line line;
 		const char *text;
 		char *copy;
 
-		error = client_stream(&call->client, deadline, &text);
+		error = client_stream(&watch->call->client, deadline, &text);
 		if (error)
 			break;
 		copy = cli_need(strdup(text));
-		if (!candump_parse(copy, &line) && !line.fd)
-			board_add(board, &line.frame, line.time);
+		if (!candump_parse(copy, &line) && !line.fd) {
+			board_add(&watch->board, &line.frame, line.time, monotonic_us());
+			trends_add(&watch->trends, &line.frame, monotonic_us());
+		}
 		free(copy);
-	}
+	} while (monotonic_us() < deadline);
 	return error == -ETIMEDOUT ? 0 : error;
 }
 
-static int follow(struct call *call, struct board *board, uint64_t left)
+static void measure_load(struct watch *watch, int64_t now)
 {
-	bool screen = has_screen(&call->cli);
-	int error;
+	const struct situation *situation = &watch->situation;
+	const struct sample *oldest = watch->samples;
+	double rate = (double)(watch->board.bits - oldest->bits) * US_PER_S /
+		      (double)(now - oldest->time);
 
-	wait_catch_interrupt();
-	/* A screen of old output moves up into the terminal's history, in place of being erased. */
-	error = client_request(&call->client, NULL, "monitor lin");
-	for (int row = screen && !error ? screen_size().ws_row : 0; row > 1; row--)
-		putchar('\n');
-	while (!error && left-- && !ferror(stdout)) {
-		error = gather(call, board,
-			       monotonic_us() + (screen ? REDRAW_MS : REPRINT_MS) * US_PER_MS);
-		show(&call->cli, board);
+	for (int id = 0; id < LIN_IDS; id++)
+		if (board_health(&watch->board, id, now) == BOARD_UNREPORTED)
+			rate += situation->own_rates[id] *
+				board_frame_bits(situation->own_lengths[id]);
+	watch->load = situation->bitrate ? fmin(rate / situation->bitrate, 1) : NAN;
+	memmove(watch->samples, watch->samples + 1, (LOAD_STEPS - 1) * sizeof(*watch->samples));
+	watch->samples[LOAD_STEPS - 1] = (struct sample){ now, watch->board.bits };
+}
+
+/* Fails with -EINTR for the key that ends it. */
+static int take_keys(struct watch *watch)
+{
+	enum terminal_key key;
+
+	while ((key = terminal_next_key(&watch->screen.terminal))) {
+		if (key == TERMINAL_QUIT)
+			return -EINTR;
+		if (key == TERMINAL_RESET)
+			trends_reset_extremes(&watch->trends);
+		screen_press(&watch->screen, key);
+		screen_draw(&watch->screen, watch->load, monotonic_us());
 	}
-	if (screen)
-		printf(ERASE_LINE);
+	return 0;
+}
+
+static int draw_next(struct watch *watch)
+{
+	int64_t now = monotonic_us(), end = now + STEP_MS * US_PER_MS;
+	uint64_t current = 0;
+	int error = 0;
+
+	for (; !error && now < end; now = monotonic_us()) {
+		error = gather(watch, MIN(end, now + KEYS_MS * US_PER_MS));
+		if (!error)
+			error = take_keys(watch);
+	}
+	for (int id = 0; id < LIN_IDS; id++)
+		current |= board_is_current(&watch->board, id, now) ? BIT(id) : 0;
+	trends_step(&watch->trends, current);
+	measure_load(watch, now);
+	screen_draw(&watch->screen, watch->load, now);
+	return error;
+}
+
+static int print_next(struct watch *watch)
+{
+	int error = gather(watch, monotonic_us() + ASK_MS * US_PER_MS);
+
+	if (watch->call->cli.json)
+		jsonline_print(board_to_json(&watch->board));
+	else
+		board_print(&watch->board);
 	fflush(stdout);
-	return error && error != -EINTR ? call_fail(call) : CLI_OK;
+	return error;
+}
+
+static int follow(struct watch *watch, uint64_t count)
+{
+	const struct call *culprit = watch->call;
+	int error = client_request(&watch->call->client, NULL, "monitor lin");
+
+	if (error)
+		return error == -EINTR ? CLI_OK : call_fail(culprit);
+	for (size_t i = 0; i < LOAD_STEPS; i++)
+		watch->samples[i].time = monotonic_us();
+	if (watch->on_screen)
+		screen_open(&watch->screen);
+	for (uint64_t done = 0; !error && done < count && !ferror(stdout); done++) {
+		if (!watch->on_screen || done % (ASK_MS / STEP_MS) == 0)
+			error = ask(watch);
+		if (error)
+			culprit = &watch->side;
+		else
+			error = watch->on_screen ? draw_next(watch) : print_next(watch);
+	}
+	if (watch->on_screen)
+		screen_close(&watch->screen);
+	return error && error != -EINTR ? call_fail(culprit) : CLI_OK;
 }
 
 int watch_run(struct call *call)
 {
-	const char *path = call_option(call, "ldf");
-	struct ldf *ldf = NULL;
+	struct watch watch = { .call = call, .side = *call, .load = NAN };
+	bool given = call_option(call, "ldf"), signals = call_option(call, "signals");
 	uint64_t count;
-	int status;
+	int status = stream_count(call, &count);
 
-	if (stream_count(call, &count))
-		return CLI_USAGE;
-	if (path) {
-		ldf = description_read(&call->cli, path);
-		if (!ldf)
-			return CLI_FAILED;
+	watch.on_screen = has_screen(&call->cli);
+	/* Scripts that read the plain table keep their column of bytes. */
+	watch.follows_daemon = !given && (signals || watch.on_screen || call->cli.json);
+	watch.screen = (struct screen){ &watch.board, &watch.situation, .trends = &watch.trends };
+	client_init(&watch.side.client, call->client.name, call->client.path);
+	if (status == CLI_OK && (given || signals))
+		status = open_ldf(&watch, true);
+	if (status == CLI_OK) {
+		wait_catch_interrupt();
+		status = follow(&watch, count);
 	}
-	status = follow(call, &(struct board){ .ldf = ldf }, count);
-	ldf_free(ldf);
+	trends_free(&watch.trends);
+	description_close(&watch.description);
+	situation_free(&watch.situation);
+	client_close(&watch.side.client);
 	return status;
 }

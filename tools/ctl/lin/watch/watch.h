@@ -12,10 +12,14 @@ int watch_run(struct call *call);
 #define WATCH_VERB { \
 	.name = "lin watch", \
 	.usage = "", \
-	.summary = "Show a live table with a row for each LIN ID", \
-	.details = "Ctrl-C ends it. In a pipe or with --json it prints the table once a second.", \
+	.summary = "Show the LIN bus live: frames, signals and trends", \
+	.details = \
+		"It has a row for each frame that was seen or is in the running table, and the\n" \
+		"signals of the LDF that was loaded. Arrow keys scroll, and q or Ctrl-C ends it.\n" \
+		"In a pipe or with --json it prints a plain table once a second.", \
 	.examples = { "lin watch", "lin watch --ldf bus.ldf", "--json lin watch --count 1" }, \
-	.options = { DESCRIPTION_OPTION("Show this LDF's signals in place of bytes"), \
+	.options = { DESCRIPTION_OPTION("Show this LDF's signals"), \
+		     { "signals", 0, NULL, "In a pipe too, use the LDF that was loaded", 0 }, \
 		     { "count", 'c', "N", "Stop after N tables", 0 } }, \
 	.run = watch_run, \
 }
