@@ -19,8 +19,9 @@ list_interfaces() {
         name=$(basename "$socket" .sock)
         case $name in *[!A-Za-z0-9_.@-]*) continue ;; esac
         case $(timeout 1 pcanlinctl --json -S "$socket" status 2>/dev/null) in
-        *'"no-daemon"'*) ;;
-        *) echo "interface {value=pcanlin-$name}{display=PCAN-LIN $name}" ;;
+        *'"lin.interface"'* | *'"permission"'*)
+            echo "interface {value=pcanlin-$name}{display=PCAN-LIN $name}"
+            ;;
         esac
     done
 }

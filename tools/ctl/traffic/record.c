@@ -112,7 +112,8 @@ static int conclude(const struct cli *cli, const struct recorder *recorder)
 		jsonline_print(json_pack("{sosIsI}", "file", jsonline_string(sink->name), "packets",
 					 (json_int_t)recorded, "missed", (json_int_t)missed));
 	else if (isatty(STDERR_FILENO))
-		cli_note(cli, "recorded %" PRIu64 " packets to %s", recorded, sink->name);
+		cli_note(cli, "recorded %" PRIu64 " packet%s to %s", recorded,
+			 recorded == 1 ? "" : "s", sink->name);
 	return CLI_OK;
 }
 

@@ -92,14 +92,17 @@ static void take_lin_frame(struct news *news, const struct can_frame *frame,
 	const char *checksum = text_next_word(&news->rest);
 	struct pcapng_lin lin = { .id = (int)(frame->can_id & PCANLIN_LIN_ID_MAX),
 				  .length = frame->can_dlc };
+	bool sleeps = lin.id == LDF_ID_MASTER_REQUEST && lin.length && !frame->data[0];
 
 	if (!strcmp(checksum, "classic"))
 		lin.checksum = PCAPNG_LIN_CLASSIC;
 	else if (!strcmp(checksum, "enhanced"))
 		lin.checksum = PCAPNG_LIN_ENHANCED;
 	memcpy(lin.data, frame->data, lin.length);
+	if (sleeps)
+		remark(news->bus, "the command to sleep");
 	write_lin(news, &lin, direction);
-	if (lin.id == LDF_ID_MASTER_REQUEST && lin.length && !lin.data[0])
+	if (sleeps)
 		write_lin(news, &(struct pcapng_lin){ .event = PCAPNG_LIN_GO_TO_SLEEP }, direction);
 }
 

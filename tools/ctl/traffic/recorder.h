@@ -28,8 +28,8 @@ void recorder_start(struct recorder *recorder, int64_t time);
 /* Call it for each bus to record, before the first line. */
 void recorder_add_bus(struct recorder *recorder, const char *word, const char *name);
 
-/* A stream_fn. Lines that it does not know are passed over. */
-void recorder_take(const struct cli *cli, const struct stream_line *line, void *recorder);
+/* A stream_fn, whose data is the recorder. Lines that it does not know are passed over. */
+void recorder_take(const struct cli *cli, const struct stream_line *line, void *data);
 
 /* Writes the closing statistics. The reason is "" unless the recording ends against its will. */
 void recorder_finish(struct recorder *recorder, int64_t time, const char *reason);
