@@ -133,7 +133,38 @@ show_signals() {
     run sim slave 21#787DF9 checksum=enhanced ramp=0 min=120 max=160
     run pcanlinctl load tools/demo.ldf --schedule Normal
     remark "The same file turns the frames into signals, with their units."
-    run pcanlinctl monitor --ldf tools/demo.ldf --count 6
+    run pcanlinctl monitor --signals --count 6
+}
+
+# A window of its own, so that the picture is the same with and without a terminal
+window() {
+    LC_ALL=C.UTF-8 tmux -u -f /dev/null -S $work/tmux "$@"
+}
+
+watch_has_a_curve() {
+    window capture-pane -p | grep -Eq 'SeatTemperature.*(▁|▂|▃|▄|▅|▆|▇|█){20}'
+}
+
+show_watch() {
+    local styles=()
+    [[ ! -t 1 || ${NO_COLOR:-} ]] || styles=(-e)
+    heading "The live screen"
+    remark "lin watch knows the LDF that was loaded. This is its window after a few seconds."
+    echo "\$ pcanlinctl lin watch"
+    window new-session -d -x 80 -y 14 pcanlinctl lin watch
+    wait_for "lin watch" watch_has_a_curve
+    window capture-pane -p "${styles[@]}" | cat -s
+    window kill-server
+}
+
+show_exports() {
+    heading "Wireshark, spreadsheets and DBC"
+    remark "A recording opens in Wireshark, and turns into a table of signals."
+    run pcanlinctl record lin --count 2 -o $work/seat.pcapng
+    run pcanlinctl monitor --csv $work/seat.pcapng
+    remark "With this file, CAN tools such as cantools and SavvyCAN decode pcl0-lin."
+    run pcanlinctl export tools/demo.ldf -o $work/seat.dbc
+    grep -A 2 '^BO_ .* SeatStatus' $work/seat.dbc
 }
 
 give_shell() {
@@ -147,8 +178,8 @@ Everything is still running. Leave this shell to end the demo. Some things to tr
   cansend pcl0-can 123#CAFE               send a frame; "sim log can" shows the bus
   sim stream can 100#00 count=5 period=1000
   pcanlinctl set can.bitrate 125k         "pcanlinctl help" lists the verbs
-  pcanlinctl lin signal --ldf tools/demo.ldf HeaterLevel=high
-  pcanlinctl monitor --ldf tools/demo.ldf --count 4
+  pcanlinctl lin signal HeaterLevel=high
+  pcanlinctl lin watch                    q ends it
   sim unplug; pcanlinctl status           pull the cable; "sim plug" puts it back
   sim help                                slaves, bus errors and other faults
   tail /run/demo/pcanlind.log             the daemon's log
@@ -163,6 +194,8 @@ set_up
 show_can
 show_lin
 show_signals
+show_watch
+show_exports
 heading "The state of the bridge"
 echo
 run pcanlinctl status

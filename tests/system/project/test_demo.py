@@ -29,12 +29,16 @@ def test_the_demo_shows_frames_both_ways_on_both_buses_and_cleans_up(tmp_path):
         "candump: pcl0-lin 005 [2] 11 22",
         "on the simulated LIN bus: 005#1122",
         "candump: pcl0-lin 02A [4] C0 FF EE 42",
+        "$ pcanlinctl lin watch",
+        "time,frame,signal,value,unit,label,raw",
+        "BO_ 33 SeatStatus: 3 Seat",
         "$ pcanlinctl status",
         "link=up",
     ]
     assert [line for line in lines if line in story] == story
     signals = result.stdout.partition("$ pcanlinctl status")[0]
     assert len(set(re.findall(r"SeatStatus: SeatTemperature=([\d.]+) degC", signals))) > 1
+    assert re.search(r"Table Normal.*SeatTemperature +\*[\d.]+ degC +[▁-█]{20}", signals, re.S)
     assert "warning" not in result.stdout
 
     assert not Path(re.search(r"^Building pcanlin in (\S+)", result.stdout, re.M)[1]).exists()
