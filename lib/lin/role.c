@@ -126,7 +126,7 @@ static uint64_t remark_on_events(const struct role *role, struct remarks *remark
 			carried |= BIT(own->id);
 		}
 		/* A master of our own answers such a slot in the module's place. */
-		if (own && !role->table)
+		if (own && !role_plays(role, role->ldf->master))
 			remarks_add(
 				remarks, event->line,
 				"the module cannot answer the event-triggered frame %.64s; it answers the headers of %.64s's own frames only",

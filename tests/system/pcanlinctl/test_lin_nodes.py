@@ -96,6 +96,20 @@ def test_each_node_gets_what_its_version_and_its_attributes_allow(mixed):
     assert "has no node 'Nobody'" in mixed.ctl.fails("lin", "configure", "Nobody")
 
 
+def test_nodes_that_share_a_nad_are_named(mixed, tmp_path):
+    path = tmp_path / "shared.ldf"
+    path.write_text(MIXED.replace("configured_NAD = 8", "configured_NAD = 7"))
+    assert "gives NAD 0x07 to both AC and Plain" in mixed.ctl.run(
+        "lin", "configure", "--ldf", path, "AC").stderr
+
+
+def test_the_response_to_a_tables_own_request_is_not_passed_off_as_ours(roof):
+    roof.ctl("load", ROOF, "--schedule", "Plain")
+    roof.sim.command("slave 3D#1201F7FFFFFFFFFF")
+    assert "responded to service 0xB7 of the running table" in roof.ctl.fails(
+        "lin", "diag", "Glass", "22F190")
+
+
 def test_a_name_goes_before_a_hex_byte_and_brings_its_time_out(mixed):
     mixed.sim.command("node AC delay=1300ms")
     mixed.sim.command("answer AC 2201 620102")

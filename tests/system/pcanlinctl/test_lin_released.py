@@ -42,7 +42,7 @@ def test_get_dump_and_flash_show_the_nearest_list_while_the_daemon_runs_the_tabl
     assert rig.ctl.values("get", "lin.timeout.length") == {
         "lin.timeout.length8": "17", "lin.timeout.length4": "12", "lin.timeout.length2": "9"}
 
-    rig.ctl("flash", "--yes")
+    rig.ctl("flash")
     flash = rig.sim.registers("flash")
     assert (flash["lin.schedule"], flash["lin.master"], flash["lin.termination"]) == (nearest, 1, 1)
     assert [number for number in range(64) if flash[f"lin.frame.0x{number:02X}.publish"]] == [

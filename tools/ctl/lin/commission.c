@@ -206,6 +206,24 @@ static const char *exemption(const struct commission *commission, const struct l
 	return NULL;
 }
 
+/* The other node may be absent, as on a bench, so this is no reason to stop. */
+static void warn_if_shared(const struct commission *commission, const struct ldf_node *node)
+{
+	const struct description *description = commission->description;
+
+	for (size_t i = 0; i < description->ldf->node_count; i++) {
+		const struct ldf_node *other = description->ldf->nodes[i];
+
+		if (other == node || other->nad != node->nad || exemption(commission, other))
+			continue;
+		cli_warn(
+			&commission->call->cli,
+			"%s gives NAD 0x%02X to both %s and %s, so a request for one reaches the other too",
+			description->path, node->nad, node->name, other->name);
+		return;
+	}
+}
+
 static void record(struct commission *commission, const struct outcome *outcome)
 {
 	static const char *const results[] = { "configured", "skipped", "failed" };
@@ -241,6 +259,7 @@ static int visit(struct commission *commission, const struct ldf_node *node)
 		record(commission, &outcome);
 		return CLI_OK;
 	}
+	warn_if_shared(commission, node);
 	transfer->timing = transfer_timing_of(&node->timing);
 	target_read_times(call, &transfer->timing);
 	if (!commission->configured && !commission->failed) {

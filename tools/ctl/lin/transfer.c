@@ -217,6 +217,24 @@ static int receive_response(struct call *call, struct transfer *transfer)
 	return 0;
 }
 
+/* A table may have requests of its own, and a node answers only the last one that it got. */
+static int check_service(struct transfer *transfer)
+{
+	const struct transport_message *response = &transfer->response;
+	uint8_t service = service_refusal(response) < 0 ? response->bytes[0] - SERVICE_POSITIVE :
+							  response->bytes[1];
+
+	if (!transfer->bus.scheduled || !response->length ||
+	    service == transfer->request.bytes[0] || service < SERVICE_ASSIGN_NAD ||
+	    service > SERVICE_ASSIGN_FRAME_ID_RANGE)
+		return 0;
+	transfer->code = "scheduler";
+	return why_set(
+		&transfer->why, -EBUSY,
+		"node 0x%02X responded to service 0x%02X of the running table, in place of this request (lin schedule off)",
+		response->nad, service);
+}
+
 static int check_refusal(struct transfer *transfer)
 {
 	const struct transport_message *response = &transfer->response;
@@ -246,6 +264,8 @@ int transfer_exchange(struct call *call, struct transfer *transfer)
 			"no response from NAD 0x%02X, after a frame of the request waited %jd ms for the bus, where N_As_timeout allows %jd ms (lin schedule off frees the bus)",
 			transfer->request.nad, (intmax_t)(longest / US_PER_MS),
 			(intmax_t)(transfer->timing.send / US_PER_MS));
+	if (!error)
+		error = check_service(transfer);
 	return error ? error : check_refusal(transfer);
 }
 
