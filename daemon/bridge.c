@@ -17,5 +17,5 @@ void bridge_close(struct bridge *bridge)
 {
 	module_finish(&bridge->module);
 	bus_close(&bridge->can.bus);
-	bus_close(&bridge->lin.bus);
+	lin_close(&bridge->lin);
 }

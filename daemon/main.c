@@ -7,6 +7,7 @@
 
 #include "bus/netdev.h"
 #include "config.h"
+#include "config_ldf.h"
 #include "control/control.h"
 #include "control/listener.h"
 #include "notify.h"
@@ -20,6 +21,7 @@ static const enum setting_index interfaces[] = { KEY_BRIDGE_CAN, KEY_BRIDGE_LIN 
 struct daemon {
 	struct options options;
 	struct settings config;
+	struct ldf_copy *ldf; /* until the bridge takes it over */
 	struct event_base *base;
 	struct event signals[ARRAY_SIZE(signals)];
 	struct bridge bridge;
@@ -51,13 +53,20 @@ static void on_module_changed(struct module *module)
 		event_base_loopexit(daemon->base, NULL);
 }
 
+static void hand_over_ldf(struct daemon *daemon)
+{
+	cluster_configure(&daemon->bridge.lin.cluster, daemon->ldf);
+	daemon->ldf = NULL;
+}
+
 static void reload(struct daemon *daemon)
 {
 	char name[KEY_NAME_SIZE];
 	struct settings config;
 	struct why why;
 
-	if (config_load(&config, &daemon->options, &why)) {
+	if (config_load(&config, &daemon->options, &why) ||
+	    config_load_ldf(&config, &daemon->ldf, &why)) {
 		log_error("keeping the old configuration: %s", why.text);
 		return;
 	}
@@ -68,6 +77,7 @@ static void reload(struct daemon *daemon)
 	}
 	log_info("the configuration is reloaded");
 	module_reconfigure(&daemon->bridge.module, &config);
+	hand_over_ldf(daemon);
 }
 
 static void on_signal(evutil_socket_t number, short what, void *data)
@@ -98,6 +108,7 @@ static int serve(struct daemon *daemon, int listener, struct why *why)
 		control_start(&daemon->control, daemon->base, listener, &daemon->bridge);
 		warning_log_init(&daemon->warning_log, daemon->base);
 		daemon->bridge.module.changed = on_module_changed;
+		hand_over_ldf(daemon);
 		module_start(&daemon->bridge.module);
 		notify_start(&daemon->notify, daemon->base);
 
@@ -151,6 +162,8 @@ static int act(struct daemon *daemon, struct why *why)
 {
 	int error = config_load(&daemon->config, &daemon->options, why);
 
+	if (!error)
+		error = config_load_ldf(&daemon->config, &daemon->ldf, why);
 	if (error)
 		return error;
 	if (daemon->options.action == ACTION_RUN)

@@ -1,4 +1,12 @@
-daemon_sources = files('bridge.c', 'config.c', 'log.c', 'notes.c', 'notify.c', 'timer.c', 'warnings.c')
+daemon_sources = files(
+  'bridge.c',
+  'config.c',
+  'log.c',
+  'notes.c',
+  'notify.c',
+  'timer.c',
+  'warnings.c',
+)
 
 subdir('link')
 subdir('module')
@@ -14,4 +22,4 @@ daemon = declare_dependency(
   dependencies: daemon_needs,
 )
 
-executable('pcanlind', 'main.c', dependencies: daemon, install: true)
+executable('pcanlind', 'main.c', 'config_ldf.c', dependencies: daemon, install: true)

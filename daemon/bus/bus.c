@@ -33,7 +33,7 @@ const struct bus_counter bus_counters[BUS_COUNTERS] = {
 	[FATE_LENGTH] = { .name = DROPPED "length", .only = "lin" },
 	[FATE_SCHEDULER] = { .name = DROPPED "scheduler",
 			     .only = "lin",
-			     .reason = "no polls while the schedule runs (set lin.master off)" },
+			     .reason = "a schedule is set (lin schedule off stops it)" },
 	[FATE_LOCKED] = { .name = DROPPED "locked",
 			  .only = "lin",
 			  .reason = "another client's diagnostic transfer is under way" },
@@ -163,9 +163,7 @@ enum fate bus_judge(const struct bus *bus, const struct pcanlin_frame *reply, st
 
 static void observe(struct bus *bus, const struct can_frame *frame, bool sent)
 {
-	if (bus->observer && bus->observer->frame)
-		bus->observer->frame(bus->observer, bus, frame);
-	if (bus->observer && bus->observer->passed)
+	if (bus->observer)
 		bus->observer->passed(bus->observer, bus, frame, sent);
 }
 
@@ -174,7 +172,7 @@ void bus_announce(struct bus *bus, const char *format, ...)
 	char text[256];
 	va_list arguments;
 
-	if (!bus->observer || !bus->observer->event)
+	if (!bus->observer)
 		return;
 	va_start(arguments, format);
 	vsnprintf(text, sizeof(text), format, arguments);

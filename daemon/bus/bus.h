@@ -66,8 +66,6 @@ struct bus;
 
 /* Sees the frames of both directions. */
 struct bus_observer {
-	void (*frame)(struct bus_observer *observer, const struct bus *bus,
-		      const struct can_frame *frame);
 	void (*passed)(struct bus_observer *observer, const struct bus *bus,
 		       const struct can_frame *frame, bool sent);
 	void (*event)(struct bus_observer *observer, const struct bus *bus, const char *text);
