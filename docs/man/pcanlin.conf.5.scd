@@ -62,8 +62,11 @@ A change to one of the first four takes a restart.
 
 *bridge.ldf*, *bridge.nodes*, *bridge.table*
 	The LIN description file (LDF) of the bus, the nodes in it that the module
-	plays, and the schedule table that runs, or *none*. The service cannot read
-	a file under /home.
+	plays, and the schedule table that runs, or *none*. The path may be relative
+	to this file; the service cannot read /home. Commas part the nodes, and a
+	table implies the master. This file's other keys win over the LDF, except
+	*lin.schedule* and *lin.master* when a table is named. A reload reads the
+	LDF again.
 
 *bridge.scheduler*
 	Who runs that table: *module*, *daemon*, or *auto* (the default), which is

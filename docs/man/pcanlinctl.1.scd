@@ -128,13 +128,16 @@ LDF, and a _NAD_ a node's address. The LDF is the one that was loaded, unless
 	others. _VALUE_ is a label, a physical value, or a raw one as 0x1F or
 	raw:31.
 
-*lin watch* [*--ldf* _FILE_] [*-c*, *--count* _N_]
-	Show a live table with each ID's data or signals, count, period and
-	errors, until Ctrl-C or for _N_ tables. A pipe gets one a second.
+*lin watch* [*--ldf* _FILE_] [*--signals*] [*-c*, *--count* _N_]
+	Show each frame with its count, period and errors, and its signals with
+	sparklines. The arrow keys scroll, Space shows all signals, r starts afresh
+	and q ends it. A pipe gets a plain table once a second, _N_ times at most,
+	with bytes unless *--signals* or *--ldf* is given.
 
-*lin scan* [*--profile*]
+*lin scan* [*--profile*] [*-o* _FILE_]
 	Poll 0x00 to 0x3B, and print each slave's length and checksum type as a
-	table, or as a profile. The settings are put back, also after Ctrl-C.
+	table, or as a profile, which *-o* saves. No schedule may be running. The
+	settings are put back, also after Ctrl-C.
 
 *lin schedule* [_TABLE_ [*--once*] | off]
 	List the LDF's schedule tables, or switch to one at the end of a slot.
@@ -202,6 +205,14 @@ LDF, and a _NAD_ a node's address. The LDF is the one that was loaded, unless
 
 *complete* -- _WORD_...
 	List what the last word may become. The bash completion calls it.
+
+# ENVIRONMENT
+
+*NO_COLOR*
+	Turns off the colours of *lin watch*.
+
+*PCANLIN_SOCKETS*
+	The folder in which Wireshark looks for daemons, in place of /run/pcanlin.
 
 # EXIT STATUS
 

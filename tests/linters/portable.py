@@ -91,10 +91,12 @@ def main(build, *paths):
                     *compiler, *command.options, "-fsyntax-only", "-MD", "-MF", "-",
                     command.source), commands):
                 if done.returncode:
-                    findings.append(f"{target}: {done.stderr}")
+                    errors = re.findall(r".*error: .*\n", done.stderr) or [done.stderr]
+                    findings += (f"{target}: {error}" for error in errors)
                 read.update(files_in(done.stdout))
         findings += unlisted_names({Path(build, path).resolve() for path in read})
-    print("".join(findings), end="")
+    # A fault in a header is told once.
+    print("".join(dict.fromkeys(findings)), end="")
     return 1 if findings else 0
 
 

@@ -60,7 +60,7 @@ def test_an_include_circle_or_a_step_up_the_layers_is_found(tmp_path, tree, find
 @pytest.mark.parametrize("header, statement, finding", [
     ("linux/can.h", "struct can_frame frame = { .can_dlc = CAN_MAX_DLEN }; (void)frame", ""),
     ("sys/queue.h", "", "musl: a.c:1:10: fatal error: sys/queue.h"),
-    ("sys/stat.h", "umask(ACCESSPERMS)", "musl: a.c: In function"),
+    ("sys/stat.h", "umask(ACCESSPERMS)", "musl: a.c:2:"),
     ("stdio.h", 'printf("%lu", sizeof(int))', "32-bit ARM: a.c:2:"),
     ("linux/can.h", "struct can_frame frame = { .len = 1 }; (void)frame", "32-bit ARM: a.c:2:"),
     ("linux/can/error.h", "(void)CAN_ERR_CNT", "a.c: if Linux 5.4 has CAN_ERR_CNT, add it"),

@@ -20,6 +20,7 @@ SET_UP = f"""
 mount -t tmpfs -o mode=755 run /run
 mkdir /run/lock /run/upper /run/work
 mount -t overlay -o lowerdir=/etc,upperdir=/run/upper,workdir=/run/work etc /etc
+mount -t tmpfs -o mode=755 state /var/lib
 mount -t tmpfs -o mode=755 programs /usr/local/bin
 install "$@" /usr/local/bin
 rm -rf /etc/pcanlin
