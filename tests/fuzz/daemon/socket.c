@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "../fuzz.h"
-#include "control/client.h"
+#include "control/control.h"
 
 #define INPUT_MAX 16384
 
