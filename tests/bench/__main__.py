@@ -9,9 +9,10 @@ from pathlib import Path
 
 from support import ROOT
 
-from . import convert, cost, line, recovery, table
+from . import convert, cost, line, recovery, schedule, table
 
 ON_VCAN = "--on-vcan"
+VCAN_ROWS = {**line.ROWS, **schedule.ROWS}
 NATIVE_ROWS = {**cost.ROWS, **recovery.ROWS, **convert.ROWS}
 
 
@@ -24,7 +25,7 @@ def machine():
 def run_rows(title, rows, names):
     """Returns whether every row could be measured."""
     print(f"\n{title}: {machine()}\n")
-    table.print_heading(rivals=rows is line.ROWS)
+    table.print_heading(rivals=rows is VCAN_ROWS)
     intact, measured = True, []
     for name in names:
         try:
@@ -40,8 +41,8 @@ def run_rows(title, rows, names):
 
 def main(names):
     if names[:1] == [ON_VCAN]:
-        return 0 if run_rows("On vcan", line.ROWS, names[1:]) else 1
-    known = [*line.ROWS, *NATIVE_ROWS]
+        return 0 if run_rows("On vcan", VCAN_ROWS, names[1:]) else 1
+    known = [*VCAN_ROWS, *NATIVE_ROWS]
     for name in names:
         if name not in known:
             print(f"there is no row '{name}' (choose from: {' '.join(known)})", file=sys.stderr)
@@ -49,7 +50,7 @@ def main(names):
 
     status = 0
     clock = [] if os.environ.get("PCANLIN_ENGINE") else ["--counted-time"]
-    if chosen := [name for name in line.ROWS if name in (names or known)]:
+    if chosen := [name for name in VCAN_ROWS if name in (names or known)]:
         status = subprocess.call([ROOT / "tests" / "with-vcan", *clock, sys.executable, "-m",
                                   "bench", ON_VCAN, *chosen])
     if chosen := [name for name in NATIVE_ROWS if name in (names or known)]:
