@@ -48,10 +48,11 @@ static void read_speed(struct ldf_parser *parser, void *owner UNUSED)
 	kbps = ldf_read_quantity(parser, "a bit rate", units);
 	if (parser->token.kind == ',')
 		ldf_fail(parser, line, "LIN_speed needs a decimal point, not a comma");
-	bitrate = round(kbps * 1000);
+	/* round() alone would make the daemon load libm. */
+	bitrate = floor(kbps * 1000 + 0.5);
 	if (kbps >= MIN_BITRATE && kbps <= MAX_BITRATE) {
 		ldf_warn(parser, line, "LIN_speed %g is taken as bit/s, not kbps", kbps);
-		bitrate = round(kbps);
+		bitrate = floor(kbps + 0.5);
 	}
 	if (bitrate < MIN_BITRATE || bitrate > MAX_BITRATE)
 		ldf_fail(parser, line, "LIN_speed is %g kbps, but must be 1 to 20 kbps", kbps);

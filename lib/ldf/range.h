@@ -12,7 +12,8 @@
 static inline bool ldf_range_is_signed(const struct ldf_range *range,
 				       const struct ldf_signal *signal)
 {
-	return range->min < 0 && range->offset >= 0 && range->max < ldexp(0.5, (int)signal->size);
+	return range->min < 0 && range->offset >= 0 &&
+	       range->max < (double)(UINT64_C(1) << (signal->size - 1));
 }
 
 static inline double ldf_range_value(const struct ldf_range *range, double steps)

@@ -10,6 +10,7 @@
 #define FUNCTION_WILDCARD 0xFFFF
 #define PID_UNCHANGED	  0xFF
 #define PID_UNASSIGNED	  0x40 /* LIN 2.0 takes a frame's ID away with one whose parity is wrong */
+#define INDEX_COUNT	  256  /* a configurable frame's index is one byte */
 #define PADDING		  0xFF
 
 /* Starts a single frame, and returns the place of the service's parameters. */
@@ -74,7 +75,7 @@ static void assign_range(const struct ldf_slot *slot, uint8_t *data)
 
 static int find_message_id(const struct ldf_node *node, const struct ldf_frame *frame)
 {
-	for (size_t i = 0; i < node->configurable_count; i++)
+	for (size_t i = 0; i < MIN(node->configurable_count, INDEX_COUNT); i++)
 		if (node->configurables[i].frame == frame)
 			return node->configurables[i].message_id;
 	return LDF_NONE;
@@ -165,7 +166,7 @@ bool configure_next_frames(const struct ldf_node *node, size_t *next, struct ldf
 {
 	while (*next < node->configurable_count && !has_id(node->configurables[*next].frame))
 		++*next;
-	if (*next >= MIN(node->configurable_count, UINT8_MAX + 1))
+	if (*next >= MIN(node->configurable_count, INDEX_COUNT))
 		return false;
 	*command = (struct ldf_slot){ .node = node };
 	if (takes_message_ids(node)) {

@@ -133,7 +133,7 @@ static unsigned int slot_length(const struct ldf_slot *slot)
 	if (slot->kind != LDF_SLOT_FRAME || slot->frame->kind == LDF_FRAME_DIAGNOSTIC)
 		return LDF_MAX_LENGTH;
 	length = slot->frame->length;
-	for (size_t i = 0; i < slot->frame->member_count; i++)
+	for (size_t i = 0; i < MIN(slot->frame->member_count, LIN_IDS); i++)
 		length = MAX(length, slot->frame->members[i]->length);
 	return length;
 }

@@ -1,1 +1,1 @@
-fuzz_targets += {'ldf': [files('ldf.c'), ldf]}
+fuzz_targets += {'ldf': [files('ldf.c'), lin]}
