@@ -6,6 +6,7 @@
 #include "bus/lin/facts.h"
 #include "bus/lin/show.h"
 #include "ldf/ldf.h"
+#include "pcanlin/command.h"
 
 static const struct verdict link_lost = {
 	.code = "link",
@@ -282,6 +283,13 @@ bool single_ended(struct single *single, const struct pcanlin_frame *reply)
 	struct why why;
 	enum fate fate = bus_judge(single->bus, reply, &why);
 
+	/* The command that started the module's scheduler was just ahead, so the frame has not
+	 * gone. */
+	if (reply && command_result(reply) == PCANLIN_SCHEDULER_RUNS && !is_probing(single) &&
+	    module_is_up(single->bus->module) && module_get(single->bus->module, KEY(LIN_MASTER))) {
+		enter(single, SINGLE_READY);
+		return false;
+	}
 	if (fate != FATE_SENT && fate != FATE_UNCONFIRMED) {
 		single_refuse(single, fate, why.text);
 		return false;
