@@ -26,6 +26,7 @@ void scheduler_stop(struct scheduler *scheduler)
 		.bitrate = scheduler->bitrate,
 		.written = scheduler->written,
 		.has_request = scheduler->has_request,
+		.in_transfer = scheduler->in_transfer,
 	};
 }
 
@@ -142,7 +143,8 @@ struct turn scheduler_peek(const struct scheduler *scheduler)
 	const struct ldf_slot *slot = next_slot(scheduler);
 
 	if (slot->kind != LDF_SLOT_FRAME)
-		return command_turn(slot);
+		return scheduler->in_transfer ? (struct turn){ .kind = TURN_IDLE } :
+						command_turn(slot);
 	switch (slot->frame->kind) {
 	case LDF_FRAME_SPORADIC:
 		return sporadic_turn(scheduler, slot->frame);

@@ -44,6 +44,7 @@ struct scheduler {
 	unsigned int bitrate;
 	uint64_t written; /* BIT(ID) of frames whose data is new; sending one clears its bit */
 	bool has_request;
+	bool in_transfer; /* which a command would end, so those slots stay idle */
 
 	struct scheduler_place main;
 	struct scheduler_place resolving; /* a collision's table, which goes first */

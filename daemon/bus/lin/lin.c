@@ -1,72 +1,28 @@
 #include "bus/lin/lin.h"
 
 #include "bus/lin/cluster_status.h"
-#include "bus/lin/show.h"
-#include "pcanlin/notation.h"
 
 static bool on_peek(struct link_source *source, struct request *request)
 {
-	return master_peek(&container_of(source, struct lin, bus.to_module)->master, request);
+	return traffic_peek(&container_of(source, struct lin, bus.to_module)->traffic, request);
 }
 
 static void on_sent(struct link_source *source)
 {
 	struct lin *lin = container_of(source, struct lin, bus.to_module);
 
-	lin->sent_headers = true;
-	master_sent(&lin->master);
+	lin->sent_headers |= !module_get(lin->bus.module, KEY(LIN_TERMINATION));
+	traffic_sent(&lin->traffic);
 }
 
 static void on_ended(struct link_source *source, const struct pcanlin_frame *reply)
 {
-	master_ended(&container_of(source, struct lin, bus.to_module)->master, reply);
-}
-
-/* "Not available" comes unasked after a change of settings, and says nothing about a poll. */
-static void take_code(struct lin *lin, enum pcanlin_lin_error code)
-{
-	struct bus *bus = &lin->bus;
-
-	if (code != PCANLIN_LIN_HEADER && code != PCANLIN_LIN_WAKE_UP &&
-	    code != PCANLIN_LIN_NOT_AVAILABLE) {
-		master_hear_error(&lin->master, code);
-		return;
-	}
-	bus->counts[COUNT_HEADERS] += code == PCANLIN_LIN_HEADER;
-	bus->counts[COUNT_WAKE_UPS] += code == PCANLIN_LIN_WAKE_UP;
-	bus->counts[COUNT_NOT_AVAILABLE] += code == PCANLIN_LIN_NOT_AVAILABLE;
-	bus_announce(bus, "event %02X", code);
-	log_debug("%s: %s", bus->label, pcanlin_lin_error_text(code));
-}
-
-static void take_frame(struct lin *lin, const struct pcanlin_lin *message)
-{
-	struct can_frame frame = lin_to_socket(message);
-	struct bus *bus = &lin->bus;
-
-	/* No data where some is due: that is a header alone, perhaps the module's own. */
-	if (!message->length && module_get(bus->module, FRAME_KEY(LENGTH, message->id))) {
-		bus->counts[COUNT_HEADERS]++;
-		return;
-	}
-	if (!master_match_frame(&lin->master, &frame))
-		return;
-	bus->counts[COUNT_RECEIVED]++;
-	bus_deliver(bus, &frame);
-	show_on_wire(bus, &frame, module_get(bus->module, FRAME_KEY(PUBLISH, message->id)));
-	single_hear_frame(&lin->master.single, &frame);
+	traffic_ended(&container_of(source, struct lin, bus.to_module)->traffic, reply);
 }
 
 static void on_forwarded(struct module_bus *from_module, const struct pcanlin_frame *forwarded)
 {
-	struct lin *lin = container_of(from_module, struct lin, bus.from_module);
-	int code = pcanlin_lin_error_unpack(forwarded);
-	struct pcanlin_lin message;
-
-	if (code >= 0)
-		take_code(lin, code ? code : PCANLIN_LIN_NOT_AVAILABLE);
-	else if (!pcanlin_lin_unpack(forwarded, &message))
-		take_frame(lin, &message);
+	traffic_hear(&container_of(from_module, struct lin, bus.from_module)->traffic, forwarded);
 }
 
 static void on_link_changed(struct module_bus *from_module)
@@ -132,6 +88,7 @@ int lin_open(struct lin *lin, struct module *module, const char *daemon_name, st
 		.to_module = { .peek = on_peek, .sent = on_sent, .ended = on_ended },
 	};
 	master_init(&lin->master, &lin->bus, module->link.tty.base);
+	lin->traffic.master = &lin->master;
 	error = bus_open(&lin->bus, module, daemon_name, why);
 	if (!error)
 		cluster_init(&lin->cluster, &lin->master);

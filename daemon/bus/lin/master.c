@@ -1,11 +1,8 @@
 #include "bus/lin/master.h"
 
 #include <errno.h>
-#include <string.h>
 
 #include "bus/lin/facts.h"
-#include "lin/timing.h"
-#include "lin/transport.h"
 
 /* The bytes of a request on the serial line, apart from a frame's data */
 #define REQUEST_SIZE 5
@@ -197,8 +194,10 @@ void master_wake(struct master *master)
 		restart(master);
 }
 
-static void fall_asleep(struct master *master)
+void master_sleep(struct master *master)
 {
+	if (!table_to_run(master))
+		return;
 	master->asleep = master->table;
 	errands_cancel_tables(&master->errands, -ECANCELED,
 			      "the bus was sent to sleep before the table was through");
@@ -346,6 +345,9 @@ static int64_t end_errand_table(struct master *master, struct errand *once, int6
 static struct turn next_turn(struct master *master)
 {
 	master->slots.scheduler.has_request = single_has_request(&master->single);
+	/* A table that runs once would never make up for the commands that it left out. */
+	master->slots.scheduler.in_transfer =
+		single_is_in_transfer(&master->single) && !errands_next_table(&master->errands);
 	return scheduler_peek(&master->slots.scheduler);
 }
 
@@ -354,7 +356,7 @@ static int64_t time_for_request(struct master *master, const struct turn *turn)
 {
 	if (turn->kind == TURN_IDLE || turn->kind == TURN_REQUEST)
 		return line_time(master, PCANLIN_DATA_MAX);
-	return line_time(master, slots_frame(&master->slots, turn).can_dlc);
+	return line_time(master, slots_frame(&master->slots).can_dlc);
 }
 
 static int64_t while_running(struct master *master, int64_t now)
@@ -479,122 +481,38 @@ static void on_timer(struct timer *timer)
 	link_pump(&module_of(master)->link);
 }
 
-/* The link's source */
+/* Sending */
 
-static bool single_may_go(struct master *master)
+enum clearance master_clearance(struct master *master)
 {
-	if (!single_is_ready(&master->single))
-		return false;
-	if (master->state == MASTER_RUNNING)
-		return master->may_send && next_turn(master).kind == TURN_REQUEST;
-	return master->state == MASTER_FREE || master->may_send;
-}
+	bool is_ready = single_is_ready(&master->single);
 
-bool master_peek(struct master *master, struct request *request)
-{
-	struct can_frame frame;
-	struct turn turn;
-
-	if (module_runs(master))
-		return false;
-	if (single_may_go(master)) {
-		request->frame = single_request(&master->single);
-		return true;
+	if (module_runs(master) || (master->state != MASTER_FREE && !master->may_send))
+		return CLEAR_FOR_NOTHING;
+	if (master->state != MASTER_RUNNING)
+		return is_ready ? CLEAR_FOR_SINGLE : CLEAR_FOR_NOTHING;
+	switch (next_turn(master).kind) {
+	case TURN_IDLE:
+		return CLEAR_FOR_NOTHING;
+	case TURN_REQUEST:
+		return CLEAR_FOR_SINGLE_IN_SLOT;
+	default:
+		return CLEAR_FOR_SLOT;
 	}
-	if (master->state != MASTER_RUNNING || !master->may_send)
-		return false;
-	turn = next_turn(master);
-	if (turn.kind == TURN_IDLE)
-		return false;
-	frame = slots_frame(&master->slots, &turn);
-	request->frame = facts_request(&frame);
-	return true;
 }
 
-static bool is_sleep_command(const struct can_frame *frame)
+void master_note_sent(struct master *master, int64_t began_at)
 {
-	return frame->can_id == LDF_ID_MASTER_REQUEST && frame->can_dlc &&
-	       frame->data[0] == NAD_SLEEP;
-}
-
-void master_sent(struct master *master)
-{
-	struct master_request *request = &master->requests[master->request_count++];
-	struct header *header = &request->header;
-
-	*request = (struct master_request){
-		.header.began_at = module_of(master)->link.line_free_at,
-		.is_single = single_may_go(master),
-	};
-	if (master->state == MASTER_RUNNING) {
-		struct turn turn = next_turn(master);
-
-		header->frame = request->is_single ? master->single.wire :
-						     slots_frame(&master->slots, &turn);
-		slots_take(&master->slots, header);
-	} else if (master->state == MASTER_PAUSING) {
+	if (master->state == MASTER_FREE)
+		return;
+	if (master->state == MASTER_PAUSING) {
 		master->pause_is_used = true;
-		master->paused_at = header->began_at;
+		master->paused_at = began_at;
 		master->paused_in = master->slots.scheduler.cycles + 1;
 	}
 	master->may_send = false;
-	if (request->is_single)
-		single_sent(&master->single);
-	if (request->is_single && is_sleep_command(&master->single.wire) && table_to_run(master)) {
-		request->is_sleep = true;
-		fall_asleep(master);
-	}
 	reserve_line(master);
-	if (master->state != MASTER_FREE)
-		master_review(master);
-}
-
-void master_ended(struct master *master, const struct pcanlin_frame *reply)
-{
-	struct master_request request = master->requests[0];
-
-	memmove(master->requests, master->requests + 1, --master->request_count * sizeof(request));
-	ledger_acknowledge(&master->slots.ledger, request.header.began_at);
-	if (!request.is_single)
-		slots_ended(&master->slots, &request.header, reply);
-	else if (!single_ended(&master->single, reply) && request.is_sleep)
-		master_wake(master);
-}
-
-/* Reports */
-
-/* When a frame began whose report has just come. The link's delay is that of a shorter message. */
-static int64_t frame_start(const struct master *master, const struct can_frame *frame)
-{
-	const struct module *module = module_of(master);
-
-	return monotonic_us() - module->link.window.delay -
-	       tty_line_time(&module->link.tty, frame->can_dlc) -
-	       timing_nominal_us(frame->can_dlc, facts_bitrate(module));
-}
-
-bool master_match_frame(struct master *master, const struct can_frame *frame)
-{
-	struct ledger_entry entry;
-
-	if (!slots_hear_frame(&master->slots, frame->can_id, &entry)) {
-		if (master->state == MASTER_WATCHING)
-			phase_hear(&master->phase, frame->can_id, frame_start(master, frame));
-		return true;
-	}
-	if (entry.kind == TURN_RESPONSE)
-		single_keep_response(&master->single, frame);
-	if (master->state == MASTER_PAUSING)
-		master_review(master);
-	return !entry.shown;
-}
-
-void master_hear_error(struct master *master, enum pcanlin_lin_error error)
-{
-	if (slots_hear_error(&master->slots, error))
-		master_review(master);
-	else
-		single_hear_error(&master->single, error);
+	master_review(master);
 }
 
 void master_link_changed(struct master *master)

@@ -31,6 +31,14 @@ enum master_state {
 	MASTER_RETURNING, /* until the module confirms that its scheduler runs */
 };
 
+/* What may be written to the module now */
+enum clearance {
+	CLEAR_FOR_NOTHING,
+	CLEAR_FOR_SLOT,
+	CLEAR_FOR_SINGLE,
+	CLEAR_FOR_SINGLE_IN_SLOT, /* a request, in the table's MasterReq */
+};
+
 struct master {
 	struct bus *bus;
 	struct single single;
@@ -50,13 +58,6 @@ struct master {
 	bool pause_is_used;
 	int64_t ready_at, paused_at; /* of the single frame, and the one before it */
 	uint64_t paused_in;	     /* that cycle, counted from 1 */
-
-	/* The requests in flight, oldest first */
-	struct master_request {
-		struct header header;
-		bool is_single, is_sleep;
-	} requests[FLIGHT_MAX];
-	size_t request_count;
 };
 
 void master_init(struct master *master, struct bus *bus, struct event_base *base);
@@ -73,26 +74,22 @@ void master_clear(struct master *master, bool by_daemon);
 /* Ends the tables that were to run once, and any sleep: the user has chosen anew. */
 void master_interrupt(struct master *master);
 
-/* Ends the pause that the command to sleep began. */
+/* The command to sleep has been sent, which pauses a table until it is woken. */
+void master_sleep(struct master *master);
 void master_wake(struct master *master);
 
 void master_begin_errand(struct master *master, struct errand *errand);
 void master_end_errand(struct master *master, struct errand *errand);
 
-/* As for a link's source */
-bool master_peek(struct master *master, struct request *request);
-void master_sent(struct master *master);
-void master_ended(struct master *master, const struct pcanlin_frame *reply);
+enum clearance master_clearance(struct master *master);
+
+/* What was cleared has been written, and its frame begins at this time. */
+void master_note_sent(struct master *master, int64_t began_at);
 
 /* What the module holds may have changed. */
 void master_review(struct master *master);
 
 void master_link_changed(struct master *master);
-
-/* A frame has been received from the bus. Returns false for an echo of one that has been shown. */
-bool master_match_frame(struct master *master, const struct can_frame *frame);
-
-void master_hear_error(struct master *master, enum pcanlin_lin_error error);
 
 /* The table that runs now, which may be an errand's, or NULL */
 const struct ldf_schedule *master_running(const struct master *master);

@@ -12,5 +12,6 @@ daemon_sources += files(
   'single.c',
   'sllin.c',
   'slots.c',
+  'traffic.c',
 )
-daemon_sources += files('../../config_ldf.c', '../../control/verbs_lin.c')
+daemon_sources += files('../../control/verbs_lin.c')

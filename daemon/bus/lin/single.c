@@ -208,12 +208,13 @@ bool single_has_request(const struct single *single)
 }
 
 /* The module need not report its answer to its own header, so such a poll carries the data. */
-struct pcanlin_frame single_request(struct single *single)
+struct can_frame single_frame(const struct single *single)
 {
-	single->wire = current(single)->frame;
+	struct can_frame frame = current(single)->frame;
+
 	if (single->order.action == LIN_POLL && !is_probing(single))
-		facts_own_frame(single->bus->module, single->order.id, &single->wire);
-	return facts_request(&single->wire);
+		facts_own_frame(single->bus->module, single->order.id, &frame);
+	return frame;
 }
 
 void single_sent(struct single *single)
@@ -222,6 +223,7 @@ void single_sent(struct single *single)
 		single->kept.is_open = single->locked;
 		single->kept.count = 0;
 	}
+	single->wire = single_frame(single);
 	single->state = SINGLE_WRITING;
 	single->result.known = false;
 }

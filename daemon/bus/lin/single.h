@@ -64,9 +64,11 @@ void single_queued(struct single *single);
 /* The lock has changed hands, or nobody holds it. */
 void single_lock(struct single *single, bool locked);
 
-/* As for a link's source, while the frame is ready. single_ended() tells if it may have gone. */
-struct pcanlin_frame single_request(struct single *single);
+/* What the frame that is ready puts on the bus */
+struct can_frame single_frame(const struct single *single);
 void single_sent(struct single *single);
+
+/* Takes the reply, or NULL if it was lost. Returns false if the frame has surely not gone. */
 bool single_ended(struct single *single, const struct pcanlin_frame *reply);
 
 /* Drops the frame that is ready. */
@@ -88,6 +90,12 @@ static inline bool single_is_ready(const struct single *single)
 static inline bool single_is_on_bus(const struct single *single)
 {
 	return single->state >= SINGLE_WRITING;
+}
+
+/* Whether the holder of the lock has sent a request */
+static inline bool single_is_in_transfer(const struct single *single)
+{
+	return single->kept.is_open;
 }
 
 /* Whether the frame that is ready is a master request */

@@ -26,16 +26,17 @@ void slots_init(struct slots *slots, struct bus *bus)
 }
 
 /* The module could add its data to a header, but would not tell what it has sent. */
-struct can_frame slots_frame(const struct slots *slots, const struct turn *turn)
+struct can_frame slots_frame(const struct slots *slots)
 {
-	const struct module *module = slots->bus->module;
-	struct can_frame frame = { .can_dlc = turn->length };
+	struct turn turn = scheduler_peek(&slots->scheduler);
+	struct can_frame frame = { .can_dlc = turn.length };
 
-	if (turn->kind == TURN_COMMAND)
-		memcpy(frame.data, turn->data, sizeof(frame.data));
-	else if (!facts_own_frame(module, turn->carried ? turn->carried->id : turn->id, &frame))
+	if (turn.kind == TURN_COMMAND)
+		memcpy(frame.data, turn.data, sizeof(frame.data));
+	else if (!facts_own_frame(slots->bus->module, turn.carried ? turn.carried->id : turn.id,
+				  &frame))
 		frame = (struct can_frame){ .can_id = CAN_RTR_FLAG };
-	frame.can_id = (frame.can_id & CAN_RTR_FLAG) | turn->id;
+	frame.can_id = (frame.can_id & CAN_RTR_FLAG) | turn.id;
 	return frame;
 }
 
@@ -98,11 +99,6 @@ void slots_ended(struct slots *slots, const struct header *header,
 	} else {
 		on_lost(&slots->ledger, &(struct ledger_entry){ .id = id });
 	}
-}
-
-bool slots_hear_frame(struct slots *slots, uint8_t id, struct ledger_entry *entry)
-{
-	return ledger_match_frame(&slots->ledger, id, entry) == LEDGER_MATCHED;
 }
 
 static bool may_have_lost_reports(struct slots *slots, int64_t now)

@@ -24,7 +24,7 @@ struct header {
 void slots_init(struct slots *slots, struct bus *bus);
 
 /* What the next slot puts on the bus. Not for TURN_IDLE and TURN_REQUEST. */
-struct can_frame slots_frame(const struct slots *slots, const struct turn *turn);
+struct can_frame slots_frame(const struct slots *slots);
 
 /* The next slot has begun, with this header or, for NULL, with none. */
 void slots_take(struct slots *slots, struct header *header);
@@ -32,9 +32,6 @@ void slots_take(struct slots *slots, struct header *header);
 /* The reply to that header's request, or NULL if it was lost. */
 void slots_ended(struct slots *slots, const struct header *header,
 		 const struct pcanlin_frame *reply);
-
-/* Returns false if no slot waits for the frame. */
-bool slots_hear_frame(struct slots *slots, uint8_t id, struct ledger_entry *entry);
 
 /* Shows the error, unless it returns false because no slot can have caused it. */
 bool slots_hear_error(struct slots *slots, enum pcanlin_lin_error error);

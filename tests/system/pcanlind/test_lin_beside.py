@@ -84,6 +84,14 @@ def test_sleep_pauses_the_table_until_wake(roof, table, cycle):
     assert repeats(after, cycle)
 
 
+def test_commands_of_a_repeating_table_do_not_end_a_transfer(roof):
+    roof.sim.command("answer Blind 22F190 62F190 length=20")
+    roof.load("Commission")
+    assert roof.ctl.values("lin", "diag", "Blind", "22F190")["length"] == "20"
+    roof.ctl("load", ROOF, "--node", "Glass")
+    assert "warning.lin.termination" not in roof.bridge.status()
+
+
 def test_probe_still_needs_a_stopped_schedule(roof):
     roof.load("Drive")
     assert error_of(roof.bridge, "lin probe 0x21") == "scheduler"

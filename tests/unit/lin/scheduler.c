@@ -157,6 +157,8 @@ START_TEST(master_request_is_silent_without_a_request_and_commands_have_their_by
 	ck_assert_mem_eq(scheduler_peek(&scheduler).data, "\x12\x01\xB6\xFF\xFF\xFF\xFF\xFF", 8);
 	scheduler.has_request = true;
 	ck_assert_str_eq(run(3), "3C 3C 3D");
+	scheduler.in_transfer = true;
+	ck_assert_str_eq(run(3), "-- 3C 3D");
 }
 END_TEST
 
