@@ -294,7 +294,6 @@ int client_new(struct control *control, int fd)
 	event_assign(&client->readable, control->base, fd, EV_READ | EV_PERSIST, on_ready, client);
 	event_assign(&client->writable, control->base, fd, EV_WRITE, on_ready, client);
 	event_add(&client->readable, NULL);
-	TAILQ_INSERT_TAIL(&control->clients, client, siblings);
 	list_append(&control->client_list, &client->sibling);
 	control->client_count++;
 	return 0;
@@ -306,7 +305,6 @@ void client_free(struct client *client)
 
 	control->ops->leaves(client);
 	flush(client);
-	TAILQ_REMOVE(&control->clients, client, siblings);
 	list_remove(&client->sibling);
 	control->client_count--;
 	control->streams = 0;

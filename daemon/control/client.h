@@ -6,8 +6,6 @@
  */
 #pragma once
 
-#include <sys/queue.h>
-
 #include "bridge.h"
 #include "pcanlin/list.h"
 
@@ -43,8 +41,6 @@ struct control {
 	struct timer accept_timer;
 	struct fault accept_fault, backlog_fault;
 
-	TAILQ_HEAD(, client) clients;
-	TAILQ_HEAD(, client) lock_queue;
 	struct list client_list;
 	size_t client_count;
 	struct list lock_list; /* the first holds the LIN lock */
@@ -58,7 +54,6 @@ struct control {
 
 struct client {
 	struct control *control;
-	TAILQ_ENTRY(client) siblings, lock_queue;
 	struct list sibling, lock_link;
 	int fd;
 	struct event readable, writable;

@@ -65,8 +65,6 @@ void control_start(struct control *control, struct event_base *base, int fd, str
 		.base = base,
 		.ops = &verbs_client_ops,
 	};
-	TAILQ_INIT(&control->clients);
-	TAILQ_INIT(&control->lock_queue);
 	list_init(&control->client_list);
 	list_init(&control->lock_list);
 	timer_init(&control->accept_timer, base, on_accept_timer);

@@ -5,21 +5,10 @@
 
 static verb_fn verb_help;
 
-#pragma weak frame_verbs
-#pragma weak frames_forget_client
-
 static const struct verb general_verbs[] = {
 	{ "help", NULL, verb_help, "list the verbs" },
 	{ "status", NULL, verb_status, "show the state of the link and the buses" },
 	{ "counters", "[reset [NAME]]", verb_counters, "show or clear the counters" },
-	{ 0 },
-};
-
-static const struct verb plain_frame_verbs[] = {
-	{ "send", "can|lin FRAME", verb_send, "send a frame, such as 123#0A0B0C" },
-	{ "monitor", "[can|lin]", verb_monitor, "stream frames" },
-	{ "trace", NULL, verb_trace, "stream the serial traffic" },
-	{ "lin", "lock|unlock|probe ID", verb_lin, "serve LIN tools" },
 	{ 0 },
 };
 
@@ -29,11 +18,6 @@ static const struct verb *const groups[] = {
 	frame_verbs,
 	module_verbs,
 };
-
-static const struct verb *group(size_t index)
-{
-	return groups[index] ? groups[index] : plain_frame_verbs;
-}
 
 static const struct {
 	int error;
@@ -46,7 +30,7 @@ static const struct {
 static void verb_help(struct client *client, char *rest)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(groups); i++)
-		for (const struct verb *verb = group(i); verb->name; verb++)
+		for (const struct verb *verb = groups[i]; verb->name; verb++)
 			client_value(client, verb->name, "%s%s%s: %s", verb->name,
 				     verb->arguments ? " " : "",
 				     verb->arguments ? verb->arguments : "", verb->help);
@@ -56,7 +40,7 @@ static void verb_help(struct client *client, char *rest)
 static const struct verb *find_verb(const char *name)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(groups); i++)
-		for (const struct verb *verb = group(i); verb->name; verb++)
+		for (const struct verb *verb = groups[i]; verb->name; verb++)
 			if (!strcasecmp(name, verb->name))
 				return verb;
 	return NULL;
@@ -77,10 +61,7 @@ static void run(struct client *client, char *name, char *rest)
 static void forget(struct client *client)
 {
 	line_forget_client(client);
-	if (frames_forget_client)
-		frames_forget_client(client);
-	else
-		lock_release(client);
+	frames_forget_client(client);
 }
 
 const struct client_ops verbs_client_ops = {
