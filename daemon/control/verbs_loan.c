@@ -32,6 +32,11 @@ static struct module *module_of(const struct client *client)
 	return &client->control->bridge->module;
 }
 
+static void fail_for_link(struct client *client)
+{
+	client_error(client, "link", "the link is down: %s", module_of(client)->reason.text);
+}
+
 static void end_read(struct line *line)
 {
 	char hex[2 * TTY_READ_MAX + 1];
@@ -74,8 +79,7 @@ static void on_lost(struct module_borrower *borrower)
 
 	timer_stop(&line->timer);
 	if (line->is_reading)
-		client_error(line->client, "link", "the link is down: %s",
-			     module_of(line->client)->reason.text);
+		fail_for_link(line->client);
 	line->has_it = line->is_reading = false;
 }
 
@@ -96,6 +100,10 @@ static void on_lent(struct job *job)
 
 	if (!client)
 		return;
+	if (module_of(client)->state != MODULE_LENT) {
+		fail_for_link(client);
+		return;
+	}
 	client->line->has_it = true;
 	client->line->size = client->line->missed = 0;
 	timer_start(&client->line->timer, SECONDS(IDLE_SECONDS));

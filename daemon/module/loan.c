@@ -173,9 +173,14 @@ int loan_restore_last_data(struct loan *loan, struct job *job)
 int loan_spare_data(struct loan *loan, struct job *job)
 {
 	struct picture *picture = &loan->reader->picture;
+	uint64_t users = loan->settings.named[REG_LIN_DATA] |
+			 loan->writer->wanted->settings.named[REG_LIN_DATA];
 
 	if (!loan->owed)
 		return STEP_NEXT;
+	/* What the client stored must not turn up in a dump. */
+	picture->known.named[REG_LIN_DATA] &= users;
+	loan->writer->goal.named[REG_LIN_DATA] &= users;
 	if (loan->last_data.count)
 		loan->kept_data |= BIT(loan->last_data.params[1] & PCANLIN_LIN_ID_MAX);
 	for (uint8_t id = 0; id < LIN_IDS; id++)

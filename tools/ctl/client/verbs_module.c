@@ -1,27 +1,12 @@
 /* The verbs that act on the module as a whole. */
-#include <stdio.h>
-#include <strings.h>
 #include <unistd.h>
 
-#include "ctl/verb.h"
+#include "ctl/selftest/confirm.h"
+#include "ctl/selftest/selftest.h"
 
 static int run_plain(struct call *call)
 {
 	return call_relay(call, call->verb->name, call_join(call, 0));
-}
-
-static bool confirm(const char *question)
-{
-	char line[64];
-	const char *answer;
-
-	fprintf(stderr, "%s [y/N] ", question);
-	if (!fgets(line, sizeof(line), stdin)) {
-		fputc('\n', stderr);
-		return false;
-	}
-	answer = text_trim(line);
-	return !strcasecmp(answer, "y") || !strcasecmp(answer, "yes");
 }
 
 static int run_defaults(struct call *call)
@@ -77,6 +62,24 @@ static const struct verb verbs[] = {
 		.min = 1,
 		.max = VERB_MANY,
 		.run = run_plain,
+	},
+	{
+		.name = "selftest",
+		.usage = "",
+		.summary = "Try what the bridge assumes about the module",
+		.details =
+			"A row for each check says what was assumed, what was seen, and what to set\n"
+"if they differ. Without --send it puts nothing on either bus.\n"
+			"It never writes the flash, and the daemon puts every setting back, even if\n"
+			"the test is killed. Nothing is bridged for the seconds that it takes, so\n"
+			"beside traffic or a running schedule it needs --yes.",
+		.examples = { "selftest", "selftest --send -o report.txt", "selftest --send --yes --json" },
+		.options = {
+			{ "send", 0, NULL, "Add the checks that send on CAN and LIN; asks first", 0 },
+			{ "yes", 'y', NULL, "Do not ask, and interrupt traffic or a schedule", 0 },
+			{ "output", 'o', "FILE", "Save a report with the serial trace, for a bug report", OPERAND_FILE },
+		},
+		.run = selftest_run,
 	},
 	{ 0 },
 };

@@ -1,1 +1,13 @@
-ctl_sources += files()
+ctl_sources += files(
+  'checks_baud.c',
+  'checks_can.c',
+  'checks_firmware.c',
+  'checks_lin.c',
+  'checks_serial.c',
+  'checks_speed.c',
+  'confirm.c',
+  'line.c',
+  'selftest.c',
+  'survey.c',
+  'test.c',
+)
