@@ -1,8 +1,10 @@
 daemon_sources += files(
   'baud.c',
+  'chore.c',
   'health.c',
   'loan.c',
   'module.c',
+  'news.c',
   'overrides.c',
   'owner.c',
   'programs.c',

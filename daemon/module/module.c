@@ -56,22 +56,6 @@ static void log_state(struct module *module)
 	}
 }
 
-static void do_chore(struct module *module, struct chore *chore)
-{
-	if (!chore->due || chore->queued || !module_is_up(module))
-		return;
-	chore->due = false;
-	chore->queued = true;
-	chore->job = (struct job){ .kind = chore->job.kind, .done = chore->job.done };
-	runner_submit(&module->runner, &chore->job, chore->job.kind == JOB_HOLD);
-}
-
-static void do_chores(struct module *module)
-{
-	do_chore(module, &module->hold);
-	do_chore(module, &module->reload);
-}
-
 static void on_heard(struct link *link, const uint8_t *bytes, size_t size)
 {
 	struct module *module = container_of(link, struct module, link);
@@ -97,13 +81,12 @@ static void enter(struct module *module, enum module_state state, const char *re
 
 	if (was_up != module_is_up(module)) {
 		health_watch(&module->health, module_is_up(module));
-		for (size_t i = 0; i < ARRAY_SIZE(module->buses); i++)
-			if (module->buses[i])
-				module->buses[i]->link_changed(module->buses[i]);
+		news_link_changed(&module->news);
 	}
 	if (module_is_up(module)) {
 		end_restart(module, 0, "");
-		do_chores(module);
+		chore_call(&module->hold, false);
+		chore_call(&module->reload, false);
 	}
 	module->changed(module);
 }
@@ -263,7 +246,7 @@ void module_submit(struct module *module, struct job *job)
 			      job->kind == JOB_SET_BY_FRAME || job->kind == JOB_BORROW);
 	} else if (job->kind == JOB_SET && !settings_registers(job->changes)) {
 		module_want(module, job->changes);
-		module->reload.due = true;
+		chore_call(&module->reload, true);
 		runner_end(&module->runner, job, 0, "");
 	} else {
 		why_set(&why, 0, "the link is down: %s", module->reason.text);
@@ -271,30 +254,12 @@ void module_submit(struct module *module, struct job *job)
 	}
 }
 
-static void on_reloaded(struct job *job)
-{
-	struct module *module = container_of(job, struct module, reload.job);
-
-	module->reload.queued = false;
-	if (job->error)
-		log_warning("the new configuration waits for the next bring-up: %s", job->why.text);
-	do_chores(module);
-}
-
-static void on_held(struct job *job)
-{
-	struct module *module = container_of(job, struct module, hold.job);
-
-	module->hold.queued = false;
-	module->hold.due |= job->error != 0;
-	do_chores(module);
-}
-
 void module_hold_scheduler(struct module *module, bool held)
 {
-	module->hold.due |= held != module->overrides.holds_scheduler;
+	bool was_held = module->overrides.holds_scheduler;
+
 	module->overrides.holds_scheduler = held;
-	do_chores(module);
+	chore_call(&module->hold, held != was_held);
 }
 
 bool module_wants_scheduler(const struct module *module)
@@ -308,15 +273,13 @@ bool module_wants_scheduler(const struct module *module)
 
 void module_return_borrowed(struct module *module)
 {
-	module->reload.due |= module_has_borrowed(module);
-	do_chores(module);
+	chore_call(&module->reload, module_has_borrowed(module));
 }
 
 void module_reconfigure(struct module *module, const struct settings *config)
 {
 	/* A bring-up that is under way may be past the point where it takes the wanted settings. */
-	module->reload.due |= wanted_reconfigure(&module->wanted, config);
-	do_chores(module);
+	chore_call(&module->reload, wanted_reconfigure(&module->wanted, config));
 }
 
 void module_want(struct module *module, const struct settings *changes)
@@ -356,6 +319,11 @@ static void on_rebooted(struct health *health, const char *reason)
 
 	module->events[SERIAL_REBOOTS]++;
 	lose(module, MODULE_SEARCHING, reason);
+}
+
+static void on_lost(struct news *news, enum module_state state, const char *reason)
+{
+	lose(container_of(news, struct module, news), state, reason);
 }
 
 static void on_changing(struct writer *writer, const struct job *job)
@@ -451,9 +419,8 @@ static void on_answered(struct runner *runner)
 	struct module *module = container_of(runner, struct module, runner);
 
 	reader_learn(&module->reader);
-	for (size_t i = 0; i < ARRAY_SIZE(module->buses); i++)
-		if (module->buses[i] && runner->outcome == OUTCOME_DONE)
-			module->buses[i]->carried_out(module->buses[i], runner->request.frame.code);
+	if (runner->outcome == OUTCOME_DONE)
+		news_carried_out(&module->news, runner->request.frame.code);
 }
 
 static void on_job_ends(struct runner *runner, const struct job *job)
@@ -481,107 +448,10 @@ static const struct runner_ops runner_ops = {
 	.ended = on_job_ended,
 };
 
-/* The link's news: counted, logged, and handed on */
-
-static struct module *module_of(struct link *link)
-{
-	return container_of(link, struct module, link);
-}
-
-static bool is_found(const struct module *module)
-{
-	if (module->state == MODULE_SEARCHING || module->state == MODULE_LENT)
-		return search_is_at_known_rate(&module->search);
-	return module->state != MODULE_STOPPED;
-}
-
-static void count(struct module *module, enum serial_event event, const char *text)
-{
-	if (!module_is_up(module))
-		return;
-	module->events[event]++;
-	fault_log(&module->faults[event], "%s", text);
-}
-
-static void on_forwarded(struct link *link, const struct pcanlin_frame *frame)
-{
-	struct module *module = module_of(link);
-	struct module_bus *bus = module->buses[frame->source];
-
-	if (module->state == MODULE_SEARCHING)
-		search_hear_frame(&module->search);
-	if (!bus)
-		count(module, SERIAL_UNKNOWN_MESSAGES,
-		      "the module sent an undocumented message (pcanlinctl trace shows it)");
-	else if (is_found(module))
-		bus->forwarded(bus, frame);
-}
-
-static void on_damaged(struct link *link, const uint8_t *bytes, size_t size, bool starts_frame)
-{
-	struct module *module = module_of(link);
-
-	if (module->state == MODULE_STARTING || module_is_up(module))
-		health_watch_for_banner(&module->health, bytes, size);
-	if (health_sees_banner(&module->health, size))
-		return;
-	if (module_is_up(module))
-		module->events[SERIAL_DAMAGED_BYTES] += size;
-	if (starts_frame)
-		count(module, SERIAL_DAMAGED,
-		      "damaged bytes from the module: a frame may be lost (check the serial cable)");
-}
-
-static void on_stray_reply(struct link *link)
-{
-	count(module_of(link), SERIAL_STRAY_REPLIES, "a reply from the module fits no request");
-}
-
-static void on_reply_lost(struct link *link)
-{
-	struct module *module = module_of(link);
-
-	count(module, SERIAL_LOST_REPLIES, "a reply from the module was lost");
-	health_suspect(&module->health);
-}
-
-static void on_overrun(struct link *link)
-{
-	count(module_of(link), SERIAL_OVERRUNS,
-	      "the module's input buffer overran: sending one command at a time for now");
-}
-
-static void on_silent(struct link *link)
-{
-	lose(module_of(link), MODULE_SEARCHING,
-	     "the module has stopped answering (check its power and the cable)");
-}
-
-static void on_hung_up(struct link *link, int error)
-{
-	struct module *module = module_of(link);
-	struct why why;
-
-	why_set(&why, 0, "lost %s: %s", device(module),
-		error == -EPIPE ? "the port hung up, as when its adapter is unplugged" :
-				  strerror(-error));
-	lose(module, MODULE_NO_PORT, why.text);
-}
-
-static const struct link_ops link_ops = {
-	.forwarded = on_forwarded,
-	.damaged = on_damaged,
-	.stray_reply = on_stray_reply,
-	.reply_lost = on_reply_lost,
-	.overrun = on_overrun,
-	.silent = on_silent,
-	.hung_up = on_hung_up,
-};
-
 void module_attach(struct module *module, enum pcanlin_source which, struct module_bus *bus,
 		   struct link_source *source)
 {
-	module->buses[which] = bus;
+	module->news.buses[which] = bus;
 	link_add_source(&module->link, source);
 }
 
@@ -624,27 +494,43 @@ static void join_parts(struct module *module)
 		.owner = owner,
 		.baud = &module->baud,
 	};
+	module->news = (struct news){
+		.state = &module->state,
+		.search = &module->search,
+		.health = &module->health,
+		.counts = module->events,
+		.lost = on_lost,
+	};
+	module->reload = (struct chore){
+		.runner = runner,
+		.state = &module->state,
+		.kind = JOB_RELOAD,
+		.failure = "the new configuration waits for the next bring-up",
+	};
+	module->hold = (struct chore){
+		.runner = runner,
+		.state = &module->state,
+		.kind = JOB_HOLD,
+		.is_urgent = true,
+	};
 }
 
 int module_init(struct module *module, struct event_base *base, const struct settings *config)
 {
 	struct owner *owner = &module->overrides.owner;
-	int error = link_init(&module->link, base, &link_ops);
+	int error = link_init(&module->link, base, &module->news.ops);
 
 	owner_load(owner, config->text[KEY_BRIDGE_SOCKET]);
 	if (error)
 		return error;
 	timer_init(&module->timer, base, on_timer);
 	timer_init(&module->restart_timer, base, on_restart_timeout);
-	for (size_t i = 0; i < SERIAL_EVENTS; i++)
-		fault_init(&module->faults[i], base);
 	fault_init(&module->state_changes, base);
 	module->state_changes.allowance = STATE_LINES_MAX;
-	module->reload.job = (struct job){ .kind = JOB_RELOAD, .done = on_reloaded };
-	module->hold.job = (struct job){ .kind = JOB_HOLD, .done = on_held };
 
 	join_parts(module);
 	runner_init(&module->runner, &module->link, &runner_ops);
+	news_init(&module->news, base);
 	health_init(&module->health, base);
 	module->wanted.config = *config;
 	wanted_reset(&module->wanted);
@@ -659,6 +545,5 @@ void module_finish(struct module *module)
 	owner_finish(&module->overrides.owner);
 	timer_stop(&module->timer);
 	fault_finish(&module->state_changes);
-	for (size_t i = 0; i < SERIAL_EVENTS; i++)
-		fault_finish(&module->faults[i]);
+	news_finish(&module->news);
 }

@@ -4,46 +4,12 @@
 #include "link/link.h"
 #include "log.h"
 #include "module/baud.h"
+#include "module/chore.h"
 #include "module/health.h"
 #include "module/loan.h"
+#include "module/news.h"
 #include "module/search.h"
 #include "module/writer.h"
-
-/*
- * NO_PORT -> SEARCHING -> STARTING -> UP -> RELEASING -> STOPPED
- *
- * A hang-up leads back to NO_PORT. Silence, a reboot, and the RELEASING before a reset lead back to
- * SEARCHING. Once the daemon is stopping, each of those leads to STOPPED. While a client has the
- * serial line, UP gives way to LENT, which leads back to SEARCHING too.
- */
-enum module_state {
-	MODULE_NO_PORT,
-	MODULE_SEARCHING,
-	MODULE_STARTING,
-	MODULE_UP,
-	MODULE_LENT,
-	MODULE_RELEASING,
-	MODULE_STOPPED,
-};
-
-/* What a bus needs to hear from the module. */
-struct module_bus {
-	void (*forwarded)(struct module_bus *bus, const struct pcanlin_frame *frame);
-	void (*link_changed)(struct module_bus *bus);
-	void (*carried_out)(struct module_bus *bus, uint8_t code); /* a command of a job */
-};
-
-enum serial_event {
-	SERIAL_DAMAGED,
-	SERIAL_DAMAGED_BYTES,
-	SERIAL_STRAY_REPLIES,
-	SERIAL_LOST_REPLIES,
-	SERIAL_OVERRUNS,
-	SERIAL_UNKNOWN_MESSAGES,
-	SERIAL_LINK_LOSSES,
-	SERIAL_REBOOTS,
-	SERIAL_EVENTS,
-};
 
 /* Follows the jobs, whoever submitted them. */
 struct module_watcher {
@@ -59,15 +25,8 @@ struct module_borrower {
 	void (*lost)(struct module_borrower *borrower); /* the loan has ended, for any reason */
 };
 
-/* A job of the module's own that runs once for any number of calls, when the link is up. */
-struct chore {
-	struct job job;
-	bool due, queued;
-};
-
 struct module {
 	struct link link;
-	struct module_bus *buses[PCANLIN_SOURCE_MODULE + 1];
 	struct module_watcher *watcher;		/* may be NULL */
 	struct module_borrower *borrower;	/* likewise */
 	void (*changed)(struct module *module); /* the state, or anything that status shows */
@@ -90,13 +49,14 @@ struct module {
 	struct overrides overrides;
 	struct health health;
 	struct loan loan;
+	struct news news;
 
 	struct job bring_up_job, release_job;
 	struct chore reload, hold;
 	struct job *restarting; /* waits for the link to come back */
 
 	uint64_t events[SERIAL_EVENTS];
-	struct fault faults[SERIAL_EVENTS], state_changes;
+	struct fault state_changes;
 };
 
 /* Fails with -ENOMEM. config names every bridge key. */
