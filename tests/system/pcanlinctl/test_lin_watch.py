@@ -165,6 +165,12 @@ def test_a_pipe_gets_plain_tables_and_json_has_the_figures(short_tmp):
                  "period-ms": 100}]}
 
 
+def test_an_outage_does_not_count_as_a_period(daemon):
+    times = [n / 10 for n in range(10)] + [30, 30.1]
+    daemon.replies["monitor"] = b"OK\n" + b"".join(b"(%f) lin 021#00\n" % time for time in times)
+    assert daemon.ctl.json("lin", "watch", "--count", "1")["frames"][0]["period-ms"] == 100
+
+
 def test_the_end_of_the_daemon_is_a_failure(rig):
     with rig.ctl.start("lin", "watch") as watch:
         assert next_line(watch) == "Bus errors: 0\n"

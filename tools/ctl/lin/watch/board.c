@@ -16,18 +16,34 @@
 #define MS_PER_S	 1000
 #define HEADER_BITS	 34
 #define STALE_PERIODS	 3
-#define STALE_MIN	 US_PER_S
+#define STALE_MIN_S	 1
 
 unsigned int board_frame_bits(unsigned int length)
 {
 	return timing_nominal_us(length, US_PER_S);
 }
 
+/* In seconds, until a frame is overdue */
+static double patience(const struct board_row *row)
+{
+	return MAX(STALE_PERIODS * row->period, STALE_MIN_S);
+}
+
+/* An outage is no period. The average starts again, in case the frame has just become slower. */
+static void add_interval(struct board_row *row, double interval)
+{
+	if (row->intervals == PERIOD_SMOOTHING && interval > patience(row)) {
+		row->intervals = 0;
+		return;
+	}
+	row->intervals = MIN(row->intervals + 1, PERIOD_SMOOTHING);
+	row->period += (interval - row->period) / row->intervals;
+}
+
 static void add_data(struct board_row *row, const struct can_frame *frame, double time, int64_t now)
 {
 	if (row->count) {
-		row->period += (MAX(time - row->time, 0) - row->period) /
-			       (double)MIN(row->count, PERIOD_SMOOTHING);
+		add_interval(row, MAX(time - row->time, 0));
 		if (frame->can_dlc != row->frame.can_dlc ||
 		    memcmp(frame->data, row->frame.data, frame->can_dlc) != 0)
 			row->changed_at = now;
@@ -76,17 +92,17 @@ bool board_has_row(const struct board *board, int id)
 enum board_health board_health(const struct board *board, int id, int64_t now)
 {
 	const struct board_row *row = &board->rows[id];
-	double patience = MAX(STALE_PERIODS * row->period * US_PER_S, STALE_MIN);
+	double limit = patience(row) * US_PER_S;
 	int64_t seen_at = MAX(row->seen_at, row->carried_at);
 
 	if (row->problem && !(board->own & BIT(id)))
 		return BOARD_FAILING;
-	if (seen_at && (double)(now - seen_at) < patience)
+	if (seen_at && (double)(now - seen_at) < limit)
 		return BOARD_FRESH;
 	if (board->own & BIT(id))
 		return BOARD_UNREPORTED;
-	return board->due & BIT(id) && (double)(now - row->due_since) >= patience ? BOARD_SILENT :
-										    BOARD_STALE;
+	return board->due & BIT(id) && (double)(now - row->due_since) >= limit ? BOARD_SILENT :
+										 BOARD_STALE;
 }
 
 bool board_is_current(const struct board *board, int id, int64_t now)

@@ -21,6 +21,7 @@ struct board_row {
 	struct can_frame frame; /* the latest, if count is not 0 */
 	uint64_t count, errors;
 	double time, period; /* in seconds; the period is smoothed, and 0 until it is known */
+	int intervals;	     /* that the period rests on */
 	const char *problem; /* if that is the latest news */
 
 	/* On the monotonic clock, or 0 */
