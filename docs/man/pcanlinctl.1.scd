@@ -177,6 +177,13 @@ LDF, and a _NAD_ a node's address. The LDF is the one that was loaded, unless
 	if standard input is a terminal. After this and after *reset*, the daemon
 	applies its configuration again.
 
+*selftest* [*--send*] [*-y*] [*-o* _FILE_]
+	Try what the bridge assumes about the module, and print a row for each
+	check. Only *--send* puts frames on the buses; it names them and asks first.
+	*--yes* skips the question, and lets the test interrupt traffic or a running
+	schedule. *-o* saves a report with the serial trace. The flash is never
+	written, and all settings are put back.
+
 *raw* _HEX_...
 	Send a control code and its parameters, or a whole frame from 02 to the
 	checksum. What it changes counts as a *set*.
