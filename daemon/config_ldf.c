@@ -82,7 +82,7 @@ int config_load_ldf(struct settings *config, struct ldf_copy **copy, struct why 
 	if (!path)
 		return 0;
 	error = read_ldf(copy, path, why);
-	if (!error)
+	if (*copy)
 		error = lay_under(config, *copy, why);
 	if (error) {
 		ldf_copy_free(*copy);

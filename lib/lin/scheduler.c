@@ -20,6 +20,18 @@ int64_t scheduler_cycle_us(const struct ldf_schedule *table)
 	return sum;
 }
 
+bool scheduler_has_slot(const struct ldf_schedule *table, enum ldf_frame_kind kind, int id)
+{
+	for (size_t i = 0; i < table->slot_count; i++) {
+		const struct ldf_slot *slot = &table->slots[i];
+
+		if (slot->kind == LDF_SLOT_FRAME && slot->frame->kind == kind &&
+		    slot->frame->id == id)
+			return true;
+	}
+	return false;
+}
+
 void scheduler_stop(struct scheduler *scheduler)
 {
 	*scheduler = (struct scheduler){

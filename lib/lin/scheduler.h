@@ -92,3 +92,4 @@ bool scheduler_is_between_cycles(const struct scheduler *scheduler);
 
 int64_t scheduler_slot_us(const struct ldf_slot *slot);
 int64_t scheduler_cycle_us(const struct ldf_schedule *table);
+bool scheduler_has_slot(const struct ldf_schedule *table, enum ldf_frame_kind kind, int id);

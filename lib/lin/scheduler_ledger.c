@@ -7,6 +7,9 @@
 /* For a module that is slow to report, and a header that began later than was reckoned */
 #define MARGIN_US 2000
 
+/* With each acknowledgement, what counts as prompt may grow by this much. */
+#define CREEP_US 100
+
 static struct ledger_entry take(struct ledger *ledger, size_t index)
 {
 	struct ledger_entry entry = ledger->entries[index];
@@ -34,10 +37,24 @@ void ledger_add(struct ledger *ledger, const struct ledger_entry *entry)
 	ledger->entries[ledger->count++] = *entry;
 }
 
-void ledger_acknowledge(struct ledger *ledger, int64_t began_at)
+void ledger_acknowledge(struct ledger *ledger, int64_t began_at, int64_t now)
 {
+	int64_t taken = MAX(now - began_at, 0), delay;
+
+	ledger->promptest = MIN(taken, ledger->promptest + CREEP_US);
+	delay = MAX(taken - ledger->promptest, ledger->backlog_until - began_at);
 	ledger->acknowledged = began_at;
 	ledger->spent = false;
+	ledger->backlog_until = 0;
+	for (size_t i = 0; i < ledger->count && delay > 0; i++) {
+		struct ledger_entry *entry = &ledger->entries[i];
+
+		if (entry->began_at != began_at)
+			continue;
+		entry->over_at += delay;
+		if (delay > MARGIN_US)
+			ledger->backlog_until = entry->over_at;
+	}
 }
 
 void ledger_cancel(struct ledger *ledger, int64_t began_at)
@@ -58,8 +75,10 @@ static enum ledger_match settle(struct ledger *ledger, size_t index, struct ledg
 {
 	give_up(ledger, index);
 	*entry = take(ledger, 0);
+	if (entry->began_at == ledger->acknowledged)
+		ledger->backlog_until = 0;
 	if (!entry->own)
-		ledger->lagging = is_overdue(ledger, entry);
+		ledger->lagging = entry->began_at < ledger->acknowledged;
 	return LEDGER_MATCHED;
 }
 

@@ -30,9 +30,11 @@ struct ledger {
 
 	struct ledger_entry entries[LEDGER_MAX]; /* oldest first */
 	size_t count;
-	int64_t acknowledged; /* the start of the latest header that was */
-	bool spent;	      /* that header has had its error */
-	bool lagging;	      /* the last report came after a later header's acknowledgement */
+	int64_t acknowledged;  /* the start of the latest header that was */
+	int64_t backlog_until; /* the end of a frame that was held up, and holds up the next */
+	int64_t promptest;     /* the least time that an acknowledgement has taken lately */
+	bool spent;	       /* that header has had its error */
+	bool lagging;	       /* the last report came after a later header's acknowledgement */
 };
 
 struct ledger_error {
@@ -49,8 +51,13 @@ enum ledger_match {
 
 void ledger_add(struct ledger *ledger, const struct ledger_entry *entry);
 
-/* The module has taken, or has refused, the header that was to begin at this time. */
-void ledger_acknowledge(struct ledger *ledger, int64_t began_at);
+/*
+ * The module has taken the header that was to begin at this time. If that is said later than usual,
+ * it may be the header that was held up, and then its frame ends that much later too.
+ */
+void ledger_acknowledge(struct ledger *ledger, int64_t began_at, int64_t now);
+
+/* The module has refused it. */
 void ledger_cancel(struct ledger *ledger, int64_t began_at);
 
 /* Both fill in the entry, unless the report is foreign. */

@@ -124,6 +124,9 @@ void cluster_review(struct cluster *cluster)
 	const struct module *module = module_of(cluster);
 	bool by_daemon;
 
+	cluster->awaits_reload &= module_is_up(module);
+	if (cluster->awaits_reload)
+		return;
 	/* A reset or a new configuration ends what was loaded. */
 	replace(cluster, &cluster->loaded,
 		is_wanted(cluster, cluster->loaded) ? cluster->loaded : NULL);
@@ -133,7 +136,7 @@ void cluster_review(struct cluster *cluster)
 	if (table && (by_daemon || table_is_exact(table)))
 		master_follow(master, table, by_daemon);
 	else if (!module_is_up(module))
-		master_follow(master, master->table == list ? list : NULL, by_daemon);
+		master_follow(master, master->agenda.table == list ? list : NULL, by_daemon);
 	else if (module_wants_scheduler(module))
 		master_follow(master, list, by_daemon);
 	else
@@ -142,15 +145,21 @@ void cluster_review(struct cluster *cluster)
 
 void cluster_configure(struct cluster *cluster, struct ldf_copy *copy)
 {
-	const struct ldf_copy *old = cluster->configured;
+	const struct ldf_schedule *table;
 
-	if (old && copy && !strcmp(old->path, copy->path) && old->size == copy->size &&
-	    !memcmp(old->text, copy->text, old->size)) {
+	if (ldf_copy_equals(cluster->configured, copy)) {
 		ldf_copy_free(copy);
+		replace(cluster, &cluster->configured, cluster->configured);
 	} else {
 		replace(cluster, &cluster->configured, copy);
 		if (is_wanted(cluster, copy))
 			replace(cluster, &cluster->loaded, NULL);
+	}
+	/* Another table must not start before the module has the settings that go with it. */
+	table = wanted_table(cluster, cluster->copy);
+	if (table != cluster->table && module_of(cluster)->reload.queued) {
+		master_clear(cluster->master, cluster_needs_daemon(cluster, cluster->copy, table));
+		cluster->awaits_reload = true;
 	}
 	cluster_review(cluster);
 }
@@ -219,7 +228,7 @@ static void on_changing(struct module_watcher *watcher, const struct job *job)
 {
 	struct cluster *cluster = container_of(watcher, struct cluster, watcher);
 
-	if (!is_own(job) && sets_master(job, true) && !cluster->master->table &&
+	if (!is_own(job) && sets_master(job, true) && !cluster->master->agenda.table &&
 	    cluster_needs_daemon(cluster, cluster->copy, cluster->stopped))
 		master_clear(cluster->master, true);
 }
@@ -228,6 +237,7 @@ static void on_settled(struct module_watcher *watcher, const struct job *job)
 {
 	struct cluster *cluster = container_of(watcher, struct cluster, watcher);
 
+	cluster->awaits_reload &= job->kind != JOB_RELOAD;
 	if (is_own(job))
 		return;
 	if (!job->error && (job->kind == JOB_SET || job->kind == JOB_RAW))

@@ -24,6 +24,7 @@ struct cluster {
 
 	const struct ldf_schedule *table;   /* or NULL */
 	const struct ldf_schedule *stopped; /* which "set lin.master on" brings back */
+	bool awaits_reload;
 };
 
 /* A load or a change of table. The caller owns it, and keeps it until done() has run. */

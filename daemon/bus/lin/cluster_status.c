@@ -40,10 +40,10 @@ void cluster_describe(const struct cluster *cluster, struct notes *status)
 	const struct master *master = cluster->master;
 	const char *nodes = module_wanted(master->bus->module)->text[KEY_BRIDGE_NODES];
 	const struct ldf_schedule *running = master_running(master);
-	const struct ldf_schedule *table = running ? running : master->table;
+	const struct ldf_schedule *table = running ? running : master->agenda.table;
 	const struct ldf_schedule *named = table && table->name ? table : cluster->table;
 	uint64_t all = 0, regular = table ? collect_ids(table, &all) : 0;
-	const char *state = master->asleep ? "asleep" : "stopped";
+	const char *state = master->agenda.asleep ? "asleep" : "stopped";
 
 	if (cluster->copy)
 		notes_add(status, "lin.ldf", "%s", cluster->copy->path);
@@ -55,7 +55,8 @@ void cluster_describe(const struct cluster *cluster, struct notes *status)
 		notes_add(status, "lin.table.state", "%s", running ? "running" : state);
 	if (table)
 		notes_add(status, "lin.scheduler", "%s",
-			  master->by_daemon || master_daemon_runs(master) ? "daemon" : "module");
+			  master->agenda.by_daemon || master_daemon_runs(master) ? "daemon" :
+										   "module");
 	note_ids(status, "lin.table.ids", regular);
 	note_ids(status, "lin.table.occasional-ids", all & ~regular);
 }

@@ -6,6 +6,9 @@
 
 #define BITRATE_MIN 1000
 
+/* The bytes of a request on the serial line, apart from a frame's data */
+#define REQUEST_SIZE 5
+
 uint32_t facts_bitrate(const struct module *module)
 {
 	return MAX(module_get(module, KEY(LIN_BITRATE)), BITRATE_MIN);
@@ -58,4 +61,9 @@ struct pcanlin_frame facts_request(const struct can_frame *frame)
 	}
 	pcanlin_lin_pack(&message, PCANLIN_REQUEST, &request);
 	return request;
+}
+
+int64_t facts_request_time(const struct module *module, size_t data_bytes)
+{
+	return tty_line_time(&module->link.tty, REQUEST_SIZE + data_bytes);
 }

@@ -18,3 +18,6 @@ bool facts_own_frame(const struct module *module, uint8_t id, struct can_frame *
 
 /* The command that sends a frame, or the header alone for a remote frame */
 struct pcanlin_frame facts_request(const struct can_frame *frame);
+
+/* That command's time on the serial line. The header starts when it has arrived. */
+int64_t facts_request_time(const struct module *module, size_t data_bytes);

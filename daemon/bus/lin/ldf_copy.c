@@ -29,6 +29,14 @@ int ldf_copy_new(struct ldf_copy **result, const char *path, const char *text, s
 	return 0;
 }
 
+bool ldf_copy_equals(const struct ldf_copy *a, const struct ldf_copy *b)
+{
+	if (!a || !b)
+		return a == b;
+	return !strcmp(a->path, b->path) && a->size == b->size &&
+	       !memcmp(a->text, b->text, a->size);
+}
+
 void ldf_copy_free(struct ldf_copy *copy)
 {
 	if (copy)

@@ -18,5 +18,6 @@ struct ldf_copy {
 int ldf_copy_new(struct ldf_copy **result, const char *path, const char *text, size_t size,
 		 struct why *why);
 
-/* Takes NULL too. */
+/* Both take NULL too. */
+bool ldf_copy_equals(const struct ldf_copy *a, const struct ldf_copy *b);
 void ldf_copy_free(struct ldf_copy *copy);

@@ -4,15 +4,6 @@
 
 #include "bus/lin/facts.h"
 
-/* The bytes of a request on the serial line, apart from a frame's data */
-#define REQUEST_SIZE 5
-
-/*
- * Another request may hold a header up for this long. Without it, much of the line would stay
- * empty ahead of each slot.
- */
-#define OVERLAP (MS(3) / 2)
-
 /* Waking up again for less would make the header later than it is now early. */
 #define EARLY_MAX 50
 
@@ -24,11 +15,6 @@
 static struct module *module_of(const struct master *master)
 {
 	return master->bus->module;
-}
-
-static int64_t line_time(const struct master *master, size_t data_bytes)
-{
-	return tty_line_time(&module_of(master)->link.tty, REQUEST_SIZE + data_bytes);
 }
 
 static bool module_runs(const struct master *master)
@@ -54,21 +40,21 @@ static void enter(struct master *master, enum master_state state)
 	master->state = state;
 	master->may_send = false;
 	master->give_up_at = monotonic_us() + SWITCH_WAIT;
-	if (state != MASTER_STOPPING)
-		master->stop.at = 0;
+	master->stop_at = 0;
 	if (!master_daemon_runs(master))
 		scheduler_stop(&master->slots.scheduler);
 }
 
 void master_begin_errand(struct master *master, struct errand *errand)
 {
-	errand_add(&master->errands, errand);
+	errand->has_begun = false;
+	list_append(&master->agenda.errands, &errand->link);
 	master_review(master);
 }
 
 void master_end_errand(struct master *master, struct errand *errand)
 {
-	errand_remove(errand);
+	list_remove(&errand->link);
 	master_review(master);
 }
 
@@ -80,56 +66,29 @@ const struct ldf_schedule *master_running(const struct master *master)
 		return master->slots.scheduler.main.table;
 	if (!module_is_up(module_of(master)) || !module_get(module_of(master), KEY(LIN_ACTIVE)))
 		return NULL;
-	return master->asleep ? NULL : master->table;
-}
-
-static const struct ldf_schedule *table_to_run(const struct master *master)
-{
-	const struct errand *once = errands_next_table(&master->errands);
-
-	if (once)
-		return once->table;
-	return master->asleep ? NULL : master->table;
-}
-
-static bool has_slot(const struct ldf_schedule *table, enum ldf_frame_kind kind, int id)
-{
-	for (size_t i = 0; table && i < table->slot_count; i++) {
-		const struct ldf_slot *slot = &table->slots[i];
-
-		if (slot->kind == LDF_SLOT_FRAME && slot->frame->kind == kind &&
-		    slot->frame->id == id)
-			return true;
-	}
-	return false;
-}
-
-static bool needs_scheduler(const struct master *master)
-{
-	return master->by_daemon || master->asleep || !list_is_empty(&master->errands);
+	return master->agenda.asleep ? NULL : master->agenda.table;
 }
 
 static void start(struct master *master, size_t index, int64_t at)
 {
-	struct errand *once = errands_next_table(&master->errands);
+	struct errand *once = agenda_once(&master->agenda);
 
 	if (once)
 		once->has_begun = true;
-	master->slots.scheduler.bitrate = facts_bitrate(module_of(master));
-	scheduler_start(&master->slots.scheduler, table_to_run(master), index, at);
-	master->paused_in = 0;
+	scheduler_start(&master->slots.scheduler, agenda_table(&master->agenda), index, at);
+	master->pause.last_cycle = 0;
 	master->may_send = false;
 }
 
 static void restart(struct master *master)
 {
-	const struct ldf_schedule *table = table_to_run(master);
+	const struct ldf_schedule *table = agenda_table(&master->agenda);
 
 	if (master_daemon_runs(master) && table)
 		start(master, 0, scheduler_due(&master->slots.scheduler));
 	else if (master_daemon_runs(master))
 		enter(master, MASTER_FREE);
-	master->stop.next = 0;
+	master->starts_anew = true;
 	if (table && table->name)
 		bus_announce(master->bus, "table %s", table->name);
 	else
@@ -139,15 +98,15 @@ static void restart(struct master *master)
 
 static void cancel_tables(struct master *master)
 {
-	errands_cancel_tables(&master->errands, -ECANCELED,
-			      "another table was chosen before this one was through");
+	agenda_cancel_tables(&master->agenda, -ECANCELED,
+			     "another table was chosen before this one was through");
 }
 
 void master_interrupt(struct master *master)
 {
-	if (!master->asleep && !errands_next_table(&master->errands))
+	if (!master->agenda.asleep && !agenda_once(&master->agenda))
 		return;
-	master->asleep = false;
+	master->agenda.asleep = false;
 	cancel_tables(master);
 	restart(master);
 }
@@ -160,19 +119,19 @@ void master_follow(struct master *master, const struct ldf_schedule *table, bool
 
 	if (table && !table->slot_count)
 		table = NULL;
-	master->by_daemon = by_daemon;
+	master->agenda.by_daemon = by_daemon;
 	master->single.scheduled = table;
 	master->single.requests_are_stored =
-		has_slot(table, LDF_FRAME_UNCONDITIONAL, LDF_ID_MASTER_REQUEST);
-	if (table != master->table || (table == &master->phase.table && is_new_list)) {
-		master->table = table;
-		master->asleep = false;
+		table && scheduler_has_slot(table, LDF_FRAME_UNCONDITIONAL, LDF_ID_MASTER_REQUEST);
+	if (table != master->agenda.table || (table == &master->phase.table && is_new_list)) {
+		master->agenda.table = table;
+		master->agenda.asleep = false;
 		cancel_tables(master);
 		restart(master);
 	}
 	/* A bring-up may be about to start the module's scheduler. */
 	if (!module_is_up(module))
-		hold(master, needs_scheduler(master));
+		hold(master, agenda_needs_bus(&master->agenda));
 	master_review(master);
 }
 
@@ -182,25 +141,25 @@ void master_clear(struct master *master, bool by_daemon)
 	master_follow(master, NULL, by_daemon);
 	if (master_daemon_runs(master) || master->state == MASTER_STOPPING)
 		enter(master, MASTER_FREE);
-	hold(master, needs_scheduler(master));
+	hold(master, agenda_needs_bus(&master->agenda));
 }
 
 void master_wake(struct master *master)
 {
-	if (!master->asleep)
+	if (!master->agenda.asleep)
 		return;
-	master->asleep = false;
-	if (!errands_next_table(&master->errands))
+	master->agenda.asleep = false;
+	if (!agenda_once(&master->agenda))
 		restart(master);
 }
 
 void master_sleep(struct master *master)
 {
-	if (!table_to_run(master))
+	if (!agenda_table(&master->agenda))
 		return;
-	master->asleep = master->table;
-	errands_cancel_tables(&master->errands, -ECANCELED,
-			      "the bus was sent to sleep before the table was through");
+	master->agenda.asleep = master->agenda.table;
+	agenda_cancel_tables(&master->agenda, -ECANCELED,
+			     "the bus was sent to sleep before the table was through");
 	restart(master);
 }
 
@@ -208,15 +167,15 @@ void master_sleep(struct master *master)
 
 static int64_t while_free(struct master *master, int64_t now)
 {
-	hold(master, needs_scheduler(master));
-	errands_answer_waiting(&master->errands, 0, NULL);
+	hold(master, agenda_needs_bus(&master->agenda));
+	agenda_answer_waiting(&master->agenda, 0, NULL);
 	if (!module_get(module_of(master), KEY(LIN_ACTIVE))) {
-		errands_cancel_tables(&master->errands, -ECANCELED, "lin.active is off");
-	} else if (master->holds && table_to_run(master)) {
+		agenda_cancel_tables(&master->agenda, -ECANCELED, "lin.active is off");
+	} else if (master->holds && agenda_table(&master->agenda)) {
 		/* A single frame may still be on the bus. */
 		enter(master, MASTER_PAUSING);
 		start(master, 0, now);
-		master->pause_is_used = true;
+		master->pause.is_used = true;
 		return 0;
 	}
 	return NEVER;
@@ -224,104 +183,86 @@ static int64_t while_free(struct master *master, int64_t now)
 
 static int64_t while_watching(struct master *master, int64_t now)
 {
-	int64_t lead = line_time(master, 0);
-	bool in_last = !needs_scheduler(master) &&
-		       scheduler_cycle_us(&master->phase.table) <= MASTER_WAIT_MAX;
+	int64_t lead = facts_request_time(module_of(master), 0);
+	bool in_last = !agenda_needs_bus(&master->agenda) &&
+		       scheduler_cycle_us(&master->phase.table) <= PAUSE_WAIT_MAX_US;
 
-	if (!needs_scheduler(master) && !single_is_ready(&master->single)) {
-		master->stop.at = 0;
+	if (!agenda_needs_bus(&master->agenda) && !single_is_ready(&master->single)) {
+		master->stop_at = 0;
 		hold(master, false);
 		return NEVER;
 	}
-	/* It runs although it is held, as during a flash. */
-	if (master->holds)
-		master->stop = (struct phase_stop){ .at = now, .next_at = now };
-	if (!master->stop.at)
-		master->stop = phase_find_stop(&master->phase, now + lead, in_last);
-	if (now < master->stop.at - lead)
-		return master->stop.at - lead;
+	if (!master->stop_at)
+		master->stop_at = phase_find_stop(&master->phase, now + lead, in_last);
+	if (now < master->stop_at - lead && !master->holds)
+		return master->stop_at - lead;
+	/* It may run although it is held, as during a flash. */
+	master->starts_anew = master->holds;
 	enter(master, MASTER_STOPPING);
 	hold(master, true);
 	return 0;
 }
 
-/* When the bus is free at the latest, should the module have stopped in another slot. */
-static int64_t last_frame_end(const struct master *master, int64_t now)
+static int64_t await_stop(struct master *master, int64_t now)
 {
-	unsigned int length = 0;
+	static const char reason[] = "the module does not stop its scheduler";
 
-	for (size_t i = 0; i < master->phase.table.slot_count; i++)
-		length = MAX(length, master->phase.frames[i].length);
-	return now - module_of(master)->link.window.delay +
-	       facts_frame_time(module_of(master), length);
+	/* The command has just been written, or is still to be. */
+	master->stop_at = MAX(now, module_of(master)->link.line_free_at);
+	if (now < master->give_up_at)
+		return master->give_up_at;
+	enter(master, MASTER_WATCHING);
+	hold(master, false);
+	agenda_cancel_tables(&master->agenda, -EBUSY, reason);
+	agenda_answer_waiting(&master->agenda, -EBUSY, reason);
+	if (single_is_ready(&master->single))
+		single_refuse(&master->single, FATE_SCHEDULER, reason);
+	return 0;
 }
 
 static int64_t while_stopping(struct master *master, int64_t now)
 {
-	static const char reason[] = "the module does not stop its scheduler";
-	const struct ldf_schedule *table = table_to_run(master);
-	struct phase_stop stop = master->stop;
+	const struct ldf_schedule *table = agenda_table(&master->agenda);
+	const struct module *module = module_of(master);
+	int64_t at;
+	size_t next = phase_next_slot(&master->phase, master->stop_at, &at);
 
-	if (module_runs(master) && now < master->give_up_at)
-		return master->give_up_at;
-	if (module_runs(master)) {
-		enter(master, MASTER_WATCHING);
-		hold(master, false);
-		errands_cancel_tables(&master->errands, -EBUSY, reason);
-		errands_answer_waiting(&master->errands, -EBUSY, reason);
-		if (single_is_ready(&master->single))
-			single_refuse(&master->single, FATE_SCHEDULER, reason);
+	if (module_runs(master))
+		return await_stop(master, now);
+	enter(master, table ? MASTER_RUNNING : MASTER_FREE);
+	if (!table)
 		return 0;
-	}
-	if (!table) {
-		enter(master, MASTER_FREE);
-		return 0;
-	}
-	if (table != master->table || table->slot_count != master->phase.table.slot_count)
-		stop.next = 0;
-	enter(master, MASTER_RUNNING);
-	start(master, stop.next, MAX(stop.next_at, last_frame_end(master, now)));
+	if (master->starts_anew || table != master->agenda.table ||
+	    table->slot_count != master->phase.table.slot_count)
+		next = 0;
+	/* Should the module have stopped in another slot, that frame may still be on the bus. */
+	start(master, next,
+	      MAX(at, now - module->link.window.delay +
+			      facts_frame_time(module, phase_longest_frame(&master->phase))));
 	/* The report of the module's last slot is none of the daemon's. */
 	master->slots.ledger.spent = true;
 	return 0;
 }
 
-/* Until when the single frame waits for the end of the cycle */
 static int64_t deadline(const struct master *master)
 {
-	if (!single_is_ready(&master->single) ||
-	    scheduler_cycle_us(master->slots.scheduler.main.table) <= MASTER_WAIT_MAX)
-		return NEVER;
-	if (master->ready_at - master->paused_at < MASTER_WAIT_MAX)
-		return master->paused_at + MASTER_WAIT_MAX;
-	return master->ready_at + MASTER_WAIT_MAX;
-}
-
-/* One frame goes between two cycles. A request has the table's own slot, if there is one. */
-static bool owes_pause(const struct master *master, int64_t now)
-{
-	const struct scheduler *scheduler = &master->slots.scheduler;
-
 	if (!single_is_ready(&master->single))
-		return false;
-	if (now >= deadline(master))
-		return true;
-	if (single_has_request(&master->single) &&
-	    has_slot(scheduler->main.table, LDF_FRAME_DIAGNOSTIC, LDF_ID_MASTER_REQUEST))
-		return false;
-	return scheduler_is_between_cycles(scheduler) && master->paused_in <= scheduler->cycles;
+		return NEVER;
+	return pause_deadline(&master->pause, &master->slots.scheduler);
 }
 
 /* Whoever holds the lock is likely to send more. */
 static bool may_return(const struct master *master)
 {
-	return scheduler_is_between_cycles(&master->slots.scheduler) && !needs_scheduler(master) &&
-	       !master->single.locked && !master->bus->queue.count;
+	return scheduler_is_between_cycles(&master->slots.scheduler) &&
+	       !agenda_needs_bus(&master->agenda) && !master->single.locked &&
+	       !master->bus->queue.count;
 }
 
 static int64_t hand_back(struct master *master, int64_t now)
 {
-	int64_t at = scheduler_due(&master->slots.scheduler) - line_time(master, 0);
+	int64_t at =
+		scheduler_due(&master->slots.scheduler) - facts_request_time(module_of(master), 0);
 
 	if (now < at)
 		return at;
@@ -332,7 +273,8 @@ static int64_t hand_back(struct master *master, int64_t now)
 
 static int64_t end_errand_table(struct master *master, struct errand *once, int64_t now)
 {
-	int64_t at = scheduler_due(&master->slots.scheduler) - line_time(master, PCANLIN_DATA_MAX);
+	int64_t at = scheduler_due(&master->slots.scheduler) -
+		     facts_request_time(module_of(master), PCANLIN_DATA_MAX);
 
 	if (now < at)
 		return at;
@@ -342,53 +284,45 @@ static int64_t end_errand_table(struct master *master, struct errand *once, int6
 	return 0;
 }
 
-static struct turn next_turn(struct master *master)
+static void brief_scheduler(struct master *master)
 {
-	master->slots.scheduler.has_request = single_has_request(&master->single);
-	/* A table that runs once would never make up for the commands that it left out. */
-	master->slots.scheduler.in_transfer =
-		single_is_in_transfer(&master->single) && !errands_next_table(&master->errands);
-	return scheduler_peek(&master->slots.scheduler);
-}
+	struct scheduler *scheduler = &master->slots.scheduler;
 
-/* A header starts when the last byte of its request has arrived. */
-static int64_t time_for_request(struct master *master, const struct turn *turn)
-{
-	if (turn->kind == TURN_IDLE || turn->kind == TURN_REQUEST)
-		return line_time(master, PCANLIN_DATA_MAX);
-	return line_time(master, slots_frame(&master->slots).can_dlc);
+	scheduler->bitrate = facts_bitrate(module_of(master));
+	scheduler->has_request = single_has_request(&master->single);
+	/* A table that runs once would never make up for the commands that it left out. */
+	scheduler->in_transfer =
+		single_is_in_transfer(&master->single) && !agenda_once(&master->agenda);
 }
 
 static int64_t while_running(struct master *master, int64_t now)
 {
 	struct scheduler *scheduler = &master->slots.scheduler;
-	struct errand *once = errands_next_table(&master->errands);
-	struct turn turn;
+	struct errand *once = agenda_once(&master->agenda);
 	int64_t at;
 
 	master->may_send = false;
-	errands_answer_waiting(&master->errands, 0, NULL);
+	agenda_answer_waiting(&master->agenda, 0, NULL);
 	if (master->state != MASTER_RUNNING)
 		return 0;
 	if (once && !once->has_begun)
 		restart(master);
 	if (once && scheduler->cycles && scheduler_is_between_cycles(scheduler))
 		return end_errand_table(master, once, now);
-	if (owes_pause(master, now)) {
+	brief_scheduler(master);
+	if (single_is_ready(&master->single) && pause_is_due(&master->pause, scheduler, now)) {
 		enter(master, MASTER_PAUSING);
-		master->pause_is_used = false;
+		master->pause.is_used = false;
 		return 0;
 	}
 	if (may_return(master))
 		return hand_back(master, now);
 
-	scheduler->bitrate = facts_bitrate(module_of(master));
 	scheduler_catch_up(scheduler, now);
-	turn = next_turn(master);
-	at = scheduler_due(scheduler) - time_for_request(master, &turn);
+	at = scheduler_due(scheduler) - slots_lead(&master->slots);
 	if (now < at - EARLY_MAX)
 		return MIN(at, deadline(master));
-	if (turn.kind == TURN_IDLE) {
+	if (scheduler_peek(scheduler).kind == TURN_IDLE) {
 		slots_take(&master->slots, NULL);
 		return 0;
 	}
@@ -403,19 +337,21 @@ static int64_t while_pausing(struct master *master, int64_t now)
 
 	if (single_is_on_bus(&master->single))
 		return NEVER;
-	if (master->pause_is_used || !single_is_ready(&master->single)) {
-		scheduler_postpone(scheduler, now + line_time(master, PCANLIN_DATA_MAX));
+	if (master->pause.is_used || !single_is_ready(&master->single)) {
+		scheduler_postpone(scheduler,
+				   now + facts_request_time(module_of(master), PCANLIN_DATA_MAX));
 		enter(master, MASTER_RUNNING);
 		return 0;
 	}
-	at = MAX(at, MIN(scheduler_due(scheduler), deadline(master))) - line_time(master, 0);
+	at = MAX(at, MIN(scheduler_due(scheduler), deadline(master))) -
+	     facts_request_time(module_of(master), 0);
 	master->may_send = now >= at;
 	return master->may_send ? NEVER : at;
 }
 
 static int64_t while_returning(struct master *master, int64_t now)
 {
-	if (master->table && now < master->give_up_at)
+	if (master->agenda.table && now < master->give_up_at)
 		return master->give_up_at;
 	enter(master, MASTER_FREE);
 	return 0;
@@ -429,8 +365,12 @@ static void follow_module(struct master *master, int64_t now)
 
 	if (module_runs(master) && !is_watching) {
 		if (master_daemon_runs(master))
-			errands_cancel_tables(&master->errands, -ECANCELED,
-					      "the module's scheduler has cut in");
+			agenda_cancel_tables(&master->agenda, -ECANCELED,
+					     "the module's scheduler has cut in");
+		if (master->holds && (master_daemon_runs(master) || master->agenda.asleep))
+			log_warning(
+				"%s: the module runs its own lin.schedule for a moment, as it must during a flash",
+				master->bus->label);
 		enter(master, MASTER_WATCHING);
 		master->phase.cycle_at = now - module->link.window.delay;
 	} else if ((!module_runs(master) && master->state == MASTER_WATCHING) ||
@@ -441,21 +381,10 @@ static void follow_module(struct master *master, int64_t now)
 
 static void reserve_line(struct master *master)
 {
-	const struct scheduler *scheduler = &master->slots.scheduler;
-	struct link *link = &module_of(master)->link;
-	const struct ldf_schedule *table = scheduler->main.table;
-	struct turn turn;
-	int64_t slot;
-
-	if (master->state != MASTER_RUNNING) {
-		link_reserve(link, NULL, 0, 0);
-		return;
-	}
-	turn = next_turn(master);
-	slot = scheduler_slot_us(&table->slots[scheduler->main.index]);
-	link_reserve(link, &master->bus->to_module,
-		     scheduler->next_at - time_for_request(master, &turn) + OVERLAP,
-		     1 + link->window.round_trip / slot);
+	if (master->state == MASTER_RUNNING)
+		slots_reserve_line(&master->slots);
+	else
+		link_reserve(&module_of(master)->link, NULL, 0, 0);
 }
 
 static void on_timer(struct timer *timer)
@@ -491,7 +420,8 @@ enum clearance master_clearance(struct master *master)
 		return CLEAR_FOR_NOTHING;
 	if (master->state != MASTER_RUNNING)
 		return is_ready ? CLEAR_FOR_SINGLE : CLEAR_FOR_NOTHING;
-	switch (next_turn(master).kind) {
+	brief_scheduler(master);
+	switch (scheduler_peek(&master->slots.scheduler).kind) {
 	case TURN_IDLE:
 		return CLEAR_FOR_NOTHING;
 	case TURN_REQUEST:
@@ -505,11 +435,8 @@ void master_note_sent(struct master *master, int64_t began_at)
 {
 	if (master->state == MASTER_FREE)
 		return;
-	if (master->state == MASTER_PAUSING) {
-		master->pause_is_used = true;
-		master->paused_at = began_at;
-		master->paused_in = master->slots.scheduler.cycles + 1;
-	}
+	if (master->state == MASTER_PAUSING)
+		pause_use(&master->pause, &master->slots.scheduler, began_at);
 	master->may_send = false;
 	reserve_line(master);
 	master_review(master);
@@ -522,9 +449,11 @@ void master_link_changed(struct master *master)
 	enter(master, MASTER_FREE);
 	reserve_line(master);
 	ledger_expire(&master->slots.ledger, INT64_MAX);
+	/* A late frame is worse than none. */
+	master->slots.scheduler.written = 0;
 	single_link_changed(&master->single);
-	errands_cancel_tables(&master->errands, -ENOLINK, reason);
-	errands_answer_waiting(&master->errands, -ENOLINK, reason);
+	agenda_cancel_tables(&master->agenda, -ENOLINK, reason);
+	agenda_answer_waiting(&master->agenda, -ENOLINK, reason);
 	master_review(master);
 }
 
@@ -533,7 +462,7 @@ static void on_single_changed(struct single *single)
 	struct master *master = container_of(single, struct master, single);
 
 	if (single_is_ready(single))
-		master->ready_at = monotonic_us();
+		master->pause.ready_at = monotonic_us();
 	if (master->state == MASTER_FREE)
 		link_pump(&module_of(master)->link);
 	else
@@ -543,7 +472,7 @@ static void on_single_changed(struct single *single)
 void master_init(struct master *master, struct bus *bus, struct event_base *base)
 {
 	master->bus = bus;
-	list_init(&master->errands);
+	list_init(&master->agenda.errands);
 	timer_init(&master->timer, base, on_timer);
 	single_init(&master->single, bus, base, on_single_changed);
 	slots_init(&master->slots, bus);

@@ -7,13 +7,11 @@
  */
 #pragma once
 
-#include "bus/lin/errand.h"
+#include "bus/lin/agenda.h"
+#include "bus/lin/pause.h"
 #include "bus/lin/phase.h"
 #include "bus/lin/single.h"
 #include "bus/lin/slots.h"
-
-/* A node gives up on a transfer after a gap of 1 s, so a longer cycle is interrupted. */
-#define MASTER_WAIT_MAX MS(900)
 
 /*
  * FREE -> WATCHING -> STOPPING -> RUNNING <-> PAUSING
@@ -44,20 +42,16 @@ struct master {
 	struct single single;
 	struct slots slots;
 	struct phase phase;
-
-	const struct ldf_schedule *table; /* that is to run, or NULL */
-	bool by_daemon, asleep;
-	struct list errands;
+	struct agenda agenda;
+	struct pause pause;
 
 	enum master_state state;
 	struct timer timer;
-	bool holds;		/* the module's scheduler back */
-	struct phase_stop stop; /* while WATCHING, .at is 0 until a stop is planned */
-	int64_t give_up_at;	/* on STOPPING or RETURNING */
-	bool may_send;		/* the slot, or in a pause the single frame */
-	bool pause_is_used;
-	int64_t ready_at, paused_at; /* of the single frame, and the one before it */
-	uint64_t paused_in;	     /* that cycle, counted from 1 */
+	bool holds;	    /* the module's scheduler back */
+	int64_t stop_at;    /* of the module's scheduler: planned, or 0; while STOPPING, as it is */
+	bool starts_anew;   /* the table, after that stop */
+	int64_t give_up_at; /* on STOPPING or RETURNING */
+	bool may_send;	    /* the slot, or in a pause the single frame */
 };
 
 void master_init(struct master *master, struct bus *bus, struct event_base *base);

@@ -1,11 +1,12 @@
 daemon_sources += files(
+  'agenda.c',
   'cluster.c',
   'cluster_status.c',
-  'errand.c',
   'facts.c',
   'ldf_copy.c',
   'lin.c',
   'master.c',
+  'pause.c',
   'phase.c',
   'poll.c',
   'show.c',

@@ -54,21 +54,40 @@ void phase_hear(struct phase *phase, uint8_t id, int64_t began_at)
 		phase->cycle_at += error < 0 ? error : error / 4;
 }
 
-struct phase_stop phase_find_stop(const struct phase *phase, int64_t from, bool in_last)
+size_t phase_next_slot(const struct phase *phase, int64_t after, int64_t *starts_at)
+{
+	size_t next = 0;
+
+	*starts_at = after;
+	if (!phase->table.slot_count)
+		return 0;
+	*starts_at -= into_cycle(after, phase->cycle_at, scheduler_cycle_us(&phase->table));
+	while (*starts_at <= after)
+		*starts_at += scheduler_slot_us(&phase->slots[next++]);
+	return next % phase->table.slot_count;
+}
+
+int64_t phase_find_stop(const struct phase *phase, int64_t from, bool in_last)
 {
 	size_t count = phase->table.slot_count;
-	int64_t start;
+	int64_t end = from;
 
-	if (!count)
-		return (struct phase_stop){ .at = from, .next_at = from };
-	start = from - into_cycle(from, phase->cycle_at, scheduler_cycle_us(&phase->table));
-	for (size_t i = 0;; i = (i + 1) % count) {
-		int64_t length = scheduler_slot_us(&phase->slots[i]);
-		int64_t margin = MIN(length / 2, UNCERTAINTY_US), end = start + length;
+	while (count) {
+		size_t next = phase_next_slot(phase, end, &end);
+		int64_t length = scheduler_slot_us(&phase->slots[(next + count - 1) % count]);
+		int64_t margin = MIN(length / 2, UNCERTAINTY_US);
 
-		if (end - margin >= from && (!in_last || i == count - 1))
-			return (struct phase_stop){ MAX(from, start + margin), end,
-						    (i + 1) % count };
-		start = end;
+		if (end - margin >= from && (!in_last || !next))
+			return MAX(from, end - length + margin);
 	}
+	return from;
+}
+
+unsigned int phase_longest_frame(const struct phase *phase)
+{
+	unsigned int length = 0;
+
+	for (size_t i = 0; i < phase->table.slot_count; i++)
+		length = MAX(length, phase->frames[i].length);
+	return length;
 }

@@ -11,12 +11,6 @@ struct phase {
 	int64_t cycle_at; /* when some cycle began, as far as can be told */
 };
 
-/* A moment to stop the module's scheduler at, and the slot that would have come next */
-struct phase_stop {
-	int64_t at, next_at;
-	size_t next;
-};
-
 /* Takes lin.schedule and the frames' lengths. Returns whether the slots differ from before. */
 bool phase_set_list(struct phase *phase, const struct settings *settings);
 
@@ -25,4 +19,9 @@ bool phase_set_list(struct phase *phase, const struct settings *settings);
 void phase_hear(struct phase *phase, uint8_t id, int64_t began_at);
 
 /* The first moment from then on that is well inside a slot, or inside the last one. */
-struct phase_stop phase_find_stop(const struct phase *phase, int64_t from, bool in_last);
+int64_t phase_find_stop(const struct phase *phase, int64_t from, bool in_last);
+
+/* The index of the first slot that starts after this time, and when it does */
+size_t phase_next_slot(const struct phase *phase, int64_t after, int64_t *starts_at);
+
+unsigned int phase_longest_frame(const struct phase *phase);

@@ -5,6 +5,12 @@
 #include "bus/lin/facts.h"
 #include "bus/lin/show.h"
 
+/*
+ * Another request may hold a header up for this long. Without it, much of the line would stay
+ * empty ahead of each slot.
+ */
+#define OVERLAP (MS(3) / 2)
+
 /* For how long damaged bytes cast doubt on the order of the reports */
 #define DAMAGE_MEMORY MS(100)
 
@@ -38,6 +44,26 @@ struct can_frame slots_frame(const struct slots *slots)
 		frame = (struct can_frame){ .can_id = CAN_RTR_FLAG };
 	frame.can_id = (frame.can_id & CAN_RTR_FLAG) | turn.id;
 	return frame;
+}
+
+int64_t slots_lead(const struct slots *slots)
+{
+	enum turn_kind kind = scheduler_peek(&slots->scheduler).kind;
+	bool is_open = kind == TURN_IDLE || kind == TURN_REQUEST;
+
+	return facts_request_time(slots->bus->module,
+				  is_open ? PCANLIN_DATA_MAX : slots_frame(slots).can_dlc);
+}
+
+void slots_reserve_line(struct slots *slots)
+{
+	const struct scheduler_place *place = &slots->scheduler.main;
+	struct link *link = &slots->bus->module->link;
+	int64_t length = scheduler_slot_us(&place->table->slots[place->index]);
+
+	link_reserve(link, &slots->bus->to_module,
+		     slots->scheduler.next_at - slots_lead(slots) + OVERLAP,
+		     1 + link->window.round_trip / length);
 }
 
 static void await_report(struct slots *slots, enum turn_kind kind, const struct header *header)

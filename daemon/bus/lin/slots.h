@@ -26,6 +26,12 @@ void slots_init(struct slots *slots, struct bus *bus);
 /* What the next slot puts on the bus. Not for TURN_IDLE and TURN_REQUEST. */
 struct can_frame slots_frame(const struct slots *slots);
 
+/* How long before its start the next slot has to be written, or decided on */
+int64_t slots_lead(const struct slots *slots);
+
+/* Keeps other requests out of its way. */
+void slots_reserve_line(struct slots *slots);
+
 /* The next slot has begun, with this header or, for NULL, with none. */
 void slots_take(struct slots *slots, struct header *header);
 

@@ -58,7 +58,7 @@ void traffic_ended(struct traffic *traffic, const struct pcanlin_frame *reply)
 	struct master *master = traffic->master;
 
 	memmove(traffic->requests, traffic->requests + 1, --traffic->count * sizeof(request));
-	ledger_acknowledge(&master->slots.ledger, request.header.began_at);
+	ledger_acknowledge(&master->slots.ledger, request.header.began_at, monotonic_us());
 	if (!request.is_single)
 		slots_ended(&master->slots, &request.header, reply);
 	else if (!single_ended(&master->single, reply) && request.is_sleep)

@@ -1,5 +1,7 @@
 """Polls and diagnostics beside a running schedule, whoever runs it."""
 
+import signal
+
 import pytest
 
 from support import wait_for
@@ -35,6 +37,22 @@ def test_list_without_an_ldf_is_taken_over_at_its_end_and_handed_back(roof):
     before, after = split(roof.wait_bus(2, after=HISTORY), [HISTORY])
     assert repeats(before + after, PLAIN) and before[-1] == PLAIN[-1]
     assert roof.module_schedules()
+
+
+def test_daemon_that_stops_the_module_late_goes_on_where_that_was(roof):
+    roof.ctl("load", ROOF, "--node", "Body")
+    roof.bridge.request("set lin.schedule 0x10:200 0x20:100")
+    roof.bridge.request("set lin.master on")
+    with roof.bridge.connect() as client:
+        client.send("send lin 21#R")
+        roof.bridge.status()
+        roof.bridge.process.send_signal(signal.SIGSTOP)
+        seen = len(roof.bus())
+        roof.wait_bus(seen + 1 + seen % 2)
+        roof.bridge.process.send_signal(signal.SIGCONT)
+        client.reply()
+    before, after = split(roof.wait_bus(1, after=HISTORY), [HISTORY])
+    assert repeats(before + after, PLAIN) and before[-1] == PLAIN[-1]
 
 
 def test_poll_does_not_wait_for_the_end_of_a_very_long_cycle(roof):

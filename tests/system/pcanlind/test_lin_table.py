@@ -96,6 +96,17 @@ def test_stalled_daemon_counts_a_late_slot_and_sends_no_burst(roof):
     assert roof.count("slots.late") > 0
 
 
+def test_headers_that_are_held_up_on_the_way_keep_their_own_errors(roof):
+    roof.load("Drive")
+    for _ in range(3):
+        roof.sim.process.send_signal(signal.SIGSTOP)
+        time.sleep(0.055)
+        roof.sim.process.send_signal(signal.SIGCONT)
+        roof.sim.headers(clear=True)
+        roof.wait_bus(7)
+    assert (roof.count("errors"), roof.count("slots.unknown")) == (0, 0)
+
+
 def test_table_whose_frame_overruns_its_slot_loses_no_other(roof):
     roof.load("TooTight")
     assert repeats(roof.wait_bus(6), ["021#00000000260131FF", "010#00FF"])
@@ -198,10 +209,14 @@ def test_configuration_brings_the_bench_up_and_is_read_again(short_tmp):
     config.write_text("[bridge]\nldf = bus.ldf\ntable = drive\n")
     with Roof(short_tmp, config=config, settings=["lin.frame.0x10.data=64 FF"]) as roof:
         assert repeats(roof.wait_bus(5), ["010#64FF", *DRIVE[1:]])
-        config.write_text("[bridge]\nldf = bus.ldf\ntable = Resolve\n")
-        roof.bridge.process.send_signal(signal.SIGHUP)
-        roof.wait_bus(1, after="022#E200")
-        wait_for(roof.module_schedules)
+        for table, cycle in (("Resolve", ["022#E200", "023#A300"]), ("Commission", COMMISSION)):
+            config.write_text(f"[bridge]\nldf = bus.ldf\ntable = {table}\n")
+            roof.sim.headers(clear=True)
+            roof.bridge.process.send_signal(signal.SIGHUP)
+            frames = roof.wait_bus(5, after=cycle[0])
+            start = frames.index(cycle[0])
+            assert frames[start:start + len(cycle)] == cycle and "03D#R" not in frames[:start]
+            assert roof.module_schedules() == (table == "Resolve")
 
 
 @pytest.mark.parametrize("settings, message", [

@@ -41,7 +41,7 @@ START_TEST(silence_is_never_put_down_to_the_modules_own_frame)
 {
 	add(1, 0x10, true, 9000);
 	add(2, 0x20, false, 5000);
-	ledger_acknowledge(&ledger, SLOT);
+	ledger_acknowledge(&ledger, SLOT, SLOT);
 	ck_assert_int_eq(silence(3 * SLOT, false), LEDGER_MATCHED);
 	ck_assert_int_eq(entry.id, 0x20);
 	ck_assert_int_eq(lost, 0);
@@ -52,7 +52,7 @@ START_TEST(second_error_of_a_frame_is_not_put_down_to_the_next)
 {
 	add(1, 0x20, false, 5000);
 	add(2, 0x21, false, 5000);
-	ledger_acknowledge(&ledger, SLOT);
+	ledger_acknowledge(&ledger, SLOT, SLOT);
 	ck_assert_int_eq(silence(3 * SLOT, false), LEDGER_MATCHED);
 	ck_assert_int_eq(silence(3 * SLOT, false), LEDGER_FOREIGN);
 }
@@ -62,9 +62,22 @@ START_TEST(error_that_fits_two_headers_after_a_loss_is_doubtful)
 {
 	add(1, 0x20, false, SLOT);
 	add(2, 0x21, false, SLOT);
-	ledger_acknowledge(&ledger, 2 * SLOT);
+	ledger_acknowledge(&ledger, 2 * SLOT, 2 * SLOT);
 	ck_assert_int_eq(silence(3 * SLOT, true), LEDGER_DOUBTFUL);
 	ck_assert_int_eq(lost, 1);
+}
+END_TEST
+
+START_TEST(headers_that_reach_the_module_together_keep_their_own_errors)
+{
+	for (int slot = 1; slot <= 3; slot++)
+		add(slot, slot, false, 5000);
+	for (int slot = 1; slot <= 3; slot++)
+		ledger_acknowledge(&ledger, slot * SLOT, 3 * SLOT);
+	for (int slot = 1; slot <= 3; slot++) {
+		ck_assert_int_eq(silence(5 * SLOT, false), LEDGER_MATCHED);
+		ck_assert_int_eq(entry.id, slot);
+	}
 }
 END_TEST
 
@@ -99,7 +112,7 @@ struct world {
 /* Returns how many reports were matched. No report may be matched to another header. */
 static int play(const struct world *world, uint64_t seed, int *reported)
 {
-	enum outcome outcomes[SLOTS + 1];
+	enum outcome outcomes[SLOTS + 1] = { 0 };
 	int matched = 0, written = 0;
 
 	for (int slot = 1; slot <= SLOTS + world->overtaken; slot++) {
@@ -112,7 +125,8 @@ static int play(const struct world *world, uint64_t seed, int *reported)
 			add(written, written % 7 + 8 * (outcomes[written] == OWN),
 			    outcomes[written] == OWN, world->length);
 		}
-		ledger_acknowledge(&ledger, MIN(slot, SLOTS) * SLOT);
+		ledger_acknowledge(&ledger, MIN(slot, SLOTS) * SLOT,
+				   (slot + world->in_flight) * SLOT);
 		if (due < 1 || outcomes[due] == OWN || (int)unit_random(&seed, 100) < world->loss)
 			continue;
 		++*reported;
@@ -152,6 +166,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests, silence_is_never_put_down_to_the_modules_own_frame);
 	tcase_add_test(tests, second_error_of_a_frame_is_not_put_down_to_the_next);
 	tcase_add_test(tests, error_that_fits_two_headers_after_a_loss_is_doubtful);
+	tcase_add_test(tests, headers_that_reach_the_module_together_keep_their_own_errors);
 	tcase_add_test(tests, report_that_never_comes_is_given_up);
 	tcase_add_loop_test(tests, without_losses_every_report_finds_its_header_behind_any_adapter,
 			    0, RUNS);
