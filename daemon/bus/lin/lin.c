@@ -97,6 +97,7 @@ int lin_open(struct lin *lin, struct module *module, const char *daemon_name, st
 
 void lin_close(struct lin *lin)
 {
+	master_finish(&lin->master);
 	cluster_finish(&lin->cluster);
 	bus_close(&lin->bus);
 }

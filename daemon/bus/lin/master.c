@@ -477,3 +477,9 @@ void master_init(struct master *master, struct bus *bus, struct event_base *base
 	single_init(&master->single, bus, base, on_single_changed);
 	slots_init(&master->slots, bus);
 }
+
+void master_finish(struct master *master)
+{
+	timer_stop(&master->timer);
+	timer_stop(&master->single.timer);
+}

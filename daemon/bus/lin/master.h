@@ -55,6 +55,7 @@ struct master {
 };
 
 void master_init(struct master *master, struct bus *bus, struct event_base *base);
+void master_finish(struct master *master);
 
 /*
  * Says what is to run from the end of this slot on. It lives until the next call. NULL is nothing,
