@@ -77,7 +77,7 @@ class Reading:
     one_data_slot: bool = False
     data_sets_publish: bool = False
     wrong_length: int = BAD_ARGUMENT  # the answer to A9 with data of another length
-    configured_event: float | None = None  # LIN code 0F comes so many seconds after command 80
+    configured_event: float | None = 0.005  # seconds from command 80 to LIN code 0F, or never
     own_answer: str = "error"  # a poll of a published ID: "error", "unreported" or "forwarded"
     init_stops_scheduler: bool = False
     scheduler_locks: bool = False  # LOCKED_BY_SCHEDULER is refused while it runs
@@ -116,7 +116,6 @@ class Model:
         self.flash = {**factory_settings(), **dict(flashed)}
         self.flash_writes = 0
         self.can_sent, self.lin_sent = [], []
-        self.lin_times = []  # when each of lin_sent was taken
         self.slaves = {}  # LIN ID: (data, whether its checksum is enhanced)
         self.lost_replies = []  # control codes, each of which loses one reply
         self.delay_next_ack = 0  # a CAN acknowledgement waits for this many later replies
@@ -408,7 +407,6 @@ class Model:
         if not is_poll and len(params) - 1 != self.ram["lengths"][identifier]:
             return BAD_CHECKSUM
         self.lin_sent.append(f"{identifier:02X}#{'R' if is_poll else params[1:].hex().upper()}")
-        self.lin_times.append(time.monotonic())
         if self.reading.echoes:
             self._report(0, bytes([identifier]) + params[1:])
         if is_poll:
