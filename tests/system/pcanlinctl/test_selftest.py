@@ -1,19 +1,20 @@
 """pcanlinctl selftest, against modules that read the protocol document in every way."""
 
+import copy
 import getpass
 import json
 import re
 import shlex
 import socket
 import subprocess
-import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from support import program, wait_for
 from support.bridge import Bridge
 from support.second_model import Model
-from support.second_rig import repeating
+from support.second_rig import error_of, repeating
 from support.simulator import Simulator
 
 TRAFFIC = "stream can 123#00112233 period=20"
@@ -122,14 +123,17 @@ def test_each_check_gives_both_answers_and_the_report_says_how_to_imitate_them(s
 def test_second_model_passes_and_shows_its_own_readings(short_tmp):
     def run(**reading):
         with Model(**reading) as model, Bridge(short_tmp, model.path) as bridge:
-            def keep(settings):
-                return {key: value for key, value in settings.items() if key != "data"}
-            before = keep(model.ram), model.baud
-            before = json.dumps(before)
-            pause = threading.Event()
-            with repeating(lambda: (model.receive_can(0x123, b"\x01"), pause.wait(0.02))):
+            def settings():
+                return copy.deepcopy({**model.ram, "data": None, "in use": model.baud})
+
+            def receive():
+                model.receive_can(0x123, b"\x01")
+                time.sleep(0.02)
+
+            before = settings()
+            with repeating(receive):
                 checks = selftest(bridge, "--send", "--yes")
-            assert json.dumps((keep(model.ram), model.baud)) == before
+            assert settings() == before
             assert model.flash_writes == 0 and model.can_sent == ["7FF#53454C4654455354"]
             return those(checks, "differs")
 
@@ -205,6 +209,13 @@ def test_what_cannot_be_seen_is_not_tested_and_a_kill_leaves_no_trace(short_tmp)
             bridge.wait_link("up")
             assert lasting(sim, bridge) == before
 
-    together(hindered,
+    def suspended():
+        with Simulator(short_tmp, name="idle") as sim, Bridge(short_tmp, sim.link) as bridge, \
+                bridge.connect() as connection:
+            connection.request("line take")
+            bridge.wait_link("up")
+            assert error_of(connection, "line read 0") == "link"
+
+    together(hindered, suspended,
              lambda: killed("slow", lambda sim: sim.status()["serial.baud"] != 57600),
              lambda: killed("lin", lambda sim: sim.registers()["lin.frame.0x3A.publish"]))

@@ -98,10 +98,3 @@ def test_flash_and_mistakes_are_refused(short_tmp, sim):
         with pytest.raises(BridgeError, match="^link"):
             while True:
                 connection.reply()
-
-
-def test_line_that_lies_unused_is_taken_back(short_tmp, sim):
-    with Bridge(short_tmp, sim.link) as bridge, bridge.connect() as connection:
-        connection.request("line take")
-        bridge.wait_link("up")
-        assert error_of(connection, "line read 0") == "link"

@@ -8,6 +8,8 @@ from support import wait_for
 from support.bridge import Bridge
 from support.simulator import Simulator
 
+pytest_plugins = ["support.roof"]
+
 GATEWAY = ("preset serial.baud 9600", "preset can.forward 0x02", "preset lin.forward 0x41")
 
 
@@ -85,3 +87,25 @@ def test_file_of_the_first_release_is_taken_over_from_beside_the_socket(short_tm
             cut_power(bridge)
             bridge.start()
         assert overridden(sim) == [9600, 0x02, 0x41]
+
+
+@pytest.mark.parametrize("locks", ["off", "on"])
+def test_flash_and_a_loan_beside_the_daemons_table_keep_the_users_scheduler(roof, locks):
+    def scheduler(memory):
+        return [roof.sim.registers(memory)[key] for key in ("lin.master", "lin.retries")]
+
+    roof.sim.command(f"option scheduler-locks {locks}")
+    roof.load("Drive")
+    roof.bridge.request("set lin.retries 2")
+    roof.bridge.request("flash")
+    assert (scheduler("flash"), scheduler("ram")) == ([1, 2], [0, 0])
+    assert "schedule is running" in roof.bridge.ctl("selftest").stderr
+
+    with roof.bridge.connect() as connection:
+        connection.request("line take")
+        roof.sim.command("set ram lin.retries 7")
+        connection.request("line return")
+    assert scheduler("ram") == [0, 0]
+    assert roof.bridge.status()["lin.table.state"] == "running"
+    roof.bridge.stop()
+    assert scheduler("ram") == [1, 2]

@@ -1,7 +1,6 @@
 /* The verbs that act on the module as a whole. */
 #include <unistd.h>
 
-#include "ctl/selftest/confirm.h"
 #include "ctl/selftest/selftest.h"
 
 static int run_plain(struct call *call)
@@ -15,7 +14,7 @@ static int run_defaults(struct call *call)
 		/* Nobody should have to answer only to learn that there is no daemon. */
 		if (client_request(&call->client, NULL, "status"))
 			return call_fail(call);
-		if (!confirm("Replace the module's settings with the factory defaults?"))
+		if (!cli_confirm("Replace the module's settings with the factory defaults?"))
 			return cli_fail(&call->cli, "cancelled", "nothing was changed");
 	}
 	return run_plain(call);

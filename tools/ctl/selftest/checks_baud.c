@@ -62,7 +62,7 @@ static void check_baud(struct test *test, const struct check *check)
 	} else if (baud > working) {
 		test_skip(
 			test,
-			"the module takes it, but a cable that cannot would lose the module (set bridge.baud %u to try)",
+			"it is above the rate in use, and a poor cable would lose the module (set bridge.baud %u to try)",
 			baud);
 	} else if (baud == working) {
 		test_found(test, true, json_true(), "it is in use");

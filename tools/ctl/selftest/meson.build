@@ -5,7 +5,6 @@ ctl_sources += files(
   'checks_lin.c',
   'checks_serial.c',
   'checks_speed.c',
-  'confirm.c',
   'line.c',
   'selftest.c',
   'survey.c',

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "ctl/client/remote.h"
-#include "ctl/selftest/confirm.h"
 
 #define WATCH_TIME  US_PER_S
 #define SEARCH_TIME (6 * US_PER_S) /* twice through all rates, and then some */
@@ -65,7 +64,6 @@ static int watch(struct call *call, struct test *test, const char **activity)
 {
 	int64_t deadline = monotonic_us() + WATCH_TIME;
 	struct reply before = { 0 }, after = { 0 };
-	const char *table;
 	int error = client_request(&call->client, &before, "counters");
 
 	if (!error)
@@ -75,11 +73,10 @@ static int watch(struct call *call, struct test *test, const char **activity)
 		error = client_request(&call->client, &after, "counters");
 	}
 	if (!error)
-		error = client_request(&call->client, &after, "get bridge.table");
+		error = client_request(&call->client, &after, "status");
 
-	table = reply_find(&after, "bridge.table");
 	test->has_lin_traffic = has_moved(&before, &after, "bridge.lin.");
-	if (test_setting(test, KEY(LIN_MASTER)) || (table && strcmp(table, "none") != 0)) {
+	if (test_setting(test, KEY(LIN_MASTER)) || reply_find(&after, "lin.table.state")) {
 		*activity = "a LIN schedule is running";
 		test->has_lin_traffic = true;
 	} else if (test->has_lin_traffic) {
@@ -148,7 +145,7 @@ int survey(struct call *call, struct test *test)
 	if (!call_option(call, "send"))
 		return CLI_OK;
 	announce(call, test);
-	if (!call_option(call, "yes") && !confirm("Send these?"))
+	if (!call_option(call, "yes") && !cli_confirm("Send these?"))
 		return cli_fail(&call->cli, "cancelled",
 				"nothing was sent (--yes skips the question)");
 	return CLI_OK;
