@@ -2,6 +2,22 @@
 
 #include <errno.h>
 
+static int connect_buses(struct bridge *bridge, struct event_base *base, struct why *why)
+{
+	struct bus *buses[] = { [HELPER_CAN] = &bridge->can.bus, [HELPER_LIN] = &bridge->lin.bus };
+	int error = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(buses); i++)
+		if (iface_is_configured(&buses[i]->iface))
+			helper_join(&bridge->helper, i, &buses[i]->iface.helper);
+	helper_start(&bridge->helper, base);
+	for (size_t i = 0; i < ARRAY_SIZE(buses) && !error; i++)
+		error = bus_connect(buses[i], why);
+	for (size_t i = 0; i < ARRAY_SIZE(buses) && !error; i++)
+		iface_start(&buses[i]->iface);
+	return error;
+}
+
 int bridge_open(struct bridge *bridge, struct event_base *base, const char *name,
 		const struct settings *config, struct why *why)
 {
@@ -10,12 +26,24 @@ int bridge_open(struct bridge *bridge, struct event_base *base, const char *name
 	if (module_init(&bridge->module, base, config))
 		return why_set(why, -ENOMEM, "out of memory");
 	error = can_open(&bridge->can, &bridge->module, name, why);
-	return error ? error : lin_open(&bridge->lin, &bridge->module, name, why);
+	if (!error)
+		error = lin_open(&bridge->lin, &bridge->module, name, why);
+	return error ? error : connect_buses(bridge, base, why);
+}
+
+void bridge_follow(struct bridge *bridge)
+{
+	if (module_get(&bridge->module, KEY(LIN_TERMINATION)))
+		bridge->lin.sent_headers = false;
+	bus_follow(&bridge->can.bus);
+	bus_follow(&bridge->lin.bus);
 }
 
 void bridge_close(struct bridge *bridge)
 {
 	module_finish(&bridge->module);
+	/* Before the claims end, or it might tidy up after the next daemon. */
+	helper_stop(&bridge->helper);
 	bus_close(&bridge->can.bus);
 	lin_close(&bridge->lin);
 }

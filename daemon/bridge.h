@@ -8,9 +8,13 @@ struct bridge {
 	struct module module;
 	struct can can;
 	struct lin lin;
+	struct helper helper;
 };
 
 /* The bridge must be all zeros. bridge_close() is due whether this fails or not. */
 int bridge_open(struct bridge *bridge, struct event_base *base, const char *name,
 		const struct settings *config, struct why *why);
 void bridge_close(struct bridge *bridge);
+
+/* Due when the link's state or a setting may have changed */
+void bridge_follow(struct bridge *bridge);

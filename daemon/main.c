@@ -5,11 +5,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "bus/netdev.h"
 #include "config.h"
 #include "config_ldf.h"
 #include "control/control.h"
 #include "control/listener.h"
+#include "net/netdev.h"
 #include "notify.h"
 #include "warnings.h"
 
@@ -36,8 +36,7 @@ static void on_module_changed(struct module *module)
 	struct notes warnings;
 	struct why status;
 
-	if (module_get(module, KEY(LIN_TERMINATION)))
-		daemon->bridge.lin.sent_headers = false;
+	bridge_follow(&daemon->bridge);
 	warnings_find(&daemon->bridge, NULL, &warnings);
 	warning_log_update(&daemon->warning_log, &warnings);
 	if (module_is_up(module))
@@ -130,21 +129,13 @@ static bool has_interface(const struct daemon *daemon, size_t i)
 static int run(struct daemon *daemon, struct why *why)
 {
 	const char *socket = daemon->config.text[KEY_BRIDGE_SOCKET];
-	int listener, error = 0;
+	int listener, error;
 
 	if (!settings_has(&daemon->config, KEY(BRIDGE_DEVICE)))
 		return why_set(why, -EINVAL, "no serial port is named (use -d, or bridge.device)");
 	listener = listener_open(socket, why);
 	if (listener < 0)
 		return listener;
-
-	/* The claims last as long as the process. */
-	for (size_t i = 0; i < ARRAY_SIZE(interfaces) && error >= 0; i++)
-		if (has_interface(daemon, i))
-			error = listener_claim(daemon->options.name,
-					       daemon->config.text[interfaces[i]], why);
-	if (error < 0)
-		goto close_listener;
 
 	daemon->base = loop_new();
 	if (!daemon->base) {

@@ -8,6 +8,8 @@ daemon_sources = files(
   'warnings.c',
 )
 
+subdir('net')
+subdir('helper')
 subdir('link')
 subdir('module')
 subdir('bus')
@@ -23,3 +25,11 @@ daemon = declare_dependency(
 )
 
 executable('pcanlind', 'main.c', 'config_ldf.c', dependencies: daemon, install: true)
+
+executable(
+  'pcanlind-helper',
+  'helper/main.c', 'config.c', 'log.c', 'timer.c', net_sources, server_sources,
+  dependencies: [libevent, libmnl, pcanlin, profile, textfile],
+  install: true,
+  install_dir: get_option('libexecdir'),
+)

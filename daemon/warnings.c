@@ -3,6 +3,7 @@
 #include <assert.h>
 #include <string.h>
 
+#include "bus/report.h"
 #include "lin/timing.h"
 
 /* The return line's load, in percent, from which the module is probably losing frames */
@@ -74,16 +75,6 @@ static void check_id(const struct settings *settings, const struct settings *cha
 			  name, flag);
 }
 
-static void check_bus(const struct bus *bus, const char *key, const struct settings *settings,
-		      struct notes *warnings)
-{
-	if (bus->iface.trouble)
-		notes_add_logged(warnings, key, "%s is %s: nothing is bridged until it is back",
-				 bus->iface.name, bus->iface.trouble);
-	if (bus->warn)
-		bus->warn(bus, settings, warnings);
-}
-
 static void check_module(const struct module *module, struct notes *warnings)
 {
 	uint32_t wanted = settings_get(module_wanted(module), KEY(BRIDGE_BAUD));
@@ -128,6 +119,7 @@ void warnings_find(const struct bridge *bridge, const struct settings *changes,
 
 	if (module_is_up(&bridge->module))
 		module_view(&bridge->module, &settings);
+	settings_copy(&settings, module_wanted(&bridge->module), KEY(BRIDGE_OVERLOAD));
 	settings.widened = module_wanted(&bridge->module)->widened;
 	if (changes)
 		settings_merge(&settings, changes);
@@ -135,8 +127,9 @@ void warnings_find(const struct bridge *bridge, const struct settings *changes,
 	warnings->count = 0;
 	check_can(&bridge->can, &settings, warnings);
 	check_lin(&bridge->lin, &settings, warnings);
-	check_bus(&bridge->can.bus, "bridge.can", &settings, warnings);
-	check_bus(&bridge->lin.bus, "bridge.lin", &settings, warnings);
+	report_warnings(&bridge->can.bus, &settings, warnings);
+	report_warnings(&bridge->lin.bus, &settings, warnings);
+	report_overload(&bridge->can.bus, &bridge->lin.bus, &settings, warnings);
 	check_module(&bridge->module, warnings);
 	if (!changes)
 		return;

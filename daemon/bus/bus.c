@@ -5,51 +5,32 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "bus/errframe.h"
 #include "pcanlin/command.h"
 #include "pcanlin/notation.h"
 
-#define DROPPED "dropped."
+/* Between two error frames about drops */
+#define DROP_REPORT_PERIOD SECONDS(1)
 
-const struct bus_counter bus_counters[BUS_COUNTERS] = {
-	[FATE_SENT] = { .name = "sent" },
-	[FATE_UNCONFIRMED] = { .name = "unconfirmed",
-			       .reason =
-				       "its acknowledgement was lost, so it may or may not have been sent" },
-	[FATE_LINK] = { .name = DROPPED "link", .reason = "the link to the module is down" },
-	[FATE_QUEUE] = { .name = DROPPED "queue",
-			 .reason = "the queue is full (send more slowly, or raise bridge.queue)" },
-	[FATE_SOCKET] = { .name = DROPPED "socket",
-			  .reason = "the socket's buffer was full (send more slowly)" },
-	[FATE_FD] = { .name = DROPPED "fd", .reason = "the module has no CAN FD" },
-	[FATE_INVALID] = { .name = DROPPED "invalid", .reason = "an error frame cannot be sent" },
-	[FATE_INACTIVE] = { .name = DROPPED "inactive",
-			    .reason = "the interface was switched off" },
-	[FATE_OVERRUN] = { .name = DROPPED "overrun" },
-	[FATE_DAMAGED] = { .name = DROPPED "checksum" },
-	[FATE_REFUSED] = { .name = DROPPED "refused" },
-	[FATE_BUS_OFF] = { .name = DROPPED "bus-off",
-			   .only = "can",
-			   .reason = "the CAN controller is bus-off" },
-	[FATE_LENGTH] = { .name = DROPPED "length", .only = "lin" },
-	[FATE_SCHEDULER] = { .name = DROPPED "scheduler",
-			     .only = "lin",
-			     .reason = "a schedule is set (lin schedule off stops it)" },
-	[FATE_LOCKED] = { .name = DROPPED "locked",
-			  .only = "lin",
-			  .reason = "another client's diagnostic transfer is under way" },
-	[COUNT_RECEIVED] = { .name = "received" },
-	[COUNT_UNDELIVERED] = { .name = "undelivered" },
-	[COUNT_ERRORS] = { .name = "errors" },
-	[COUNT_INTERFACE_LOSSES] = { .name = "interface-losses" },
-	[COUNT_MODULE_OVERFLOWS] = { .name = "module-overflows" },
-	[COUNT_WAKE_UPS] = { .name = "wake-ups", .only = "lin" },
-	[COUNT_HEADERS] = { .name = "headers", .only = "lin" },
-	[COUNT_NOT_AVAILABLE] = { .name = "not-available", .only = "lin" },
-	[COUNT_SLOTS] = { .name = "slots", .only = "lin" },
-	[COUNT_LATE_SLOTS] = { .name = "slots.late", .only = "lin" },
-	[COUNT_UNKNOWN_SLOTS] = { .name = "slots.unknown", .only = "lin" },
-	[COUNT_COLLISIONS] = { .name = "collisions", .only = "lin" },
-};
+static uint32_t wanted(const struct bus *bus, struct key key)
+{
+	return settings_get(module_wanted(bus->module), key);
+}
+
+/* A write to the interface has succeeded long before, so its sender has to be told otherwise. */
+static void report_drop(struct bus *bus, enum fate fate)
+{
+	struct can_frame frame = errframe_dropped();
+	int64_t now = monotonic_us();
+
+	bus->dropped_at[fate] = now;
+	/* Bus-off has an error frame of its own, and a wrong length is no overflow. */
+	if (fate == FATE_BUS_OFF || fate == FATE_LENGTH ||
+	    (bus->drop_reported_at && now - bus->drop_reported_at < DROP_REPORT_PERIOD))
+		return;
+	if (!iface_write(&bus->iface, &frame))
+		bus->drop_reported_at = now;
+}
 
 struct verdict bus_account(struct bus *bus, const struct queued *entry, enum fate fate,
 			   const char *reason)
@@ -71,6 +52,8 @@ struct verdict bus_account(struct bus *bus, const struct queued *entry, enum fat
 		fault_log(&bus->faults[fate], "%s: %s %s: %s", bus->label,
 			  fate == FATE_UNCONFIRMED ? "unconfirmed" : "dropped",
 			  notation_format(&entry->frame, text), verdict.text);
+	if (fate != FATE_SENT && fate != FATE_UNCONFIRMED && !entry->waiter)
+		report_drop(bus, fate);
 	return verdict;
 }
 
@@ -82,20 +65,59 @@ static void drop(struct bus *bus, const struct queued *entry, enum fate fate, co
 		entry->waiter->done(entry->waiter, &verdict);
 }
 
+static size_t waiting(const struct bus *bus)
+{
+	return bus->queue.count - bus->started;
+}
+
+static void offer_room(struct bus *bus)
+{
+	enum throttle_demand demand = module_is_up(bus->module) ? DEMAND_LIMIT : DEMAND_PASS;
+
+	if (wanted(bus, KEY(BRIDGE_OVERLOAD)) == BRIDGE_OVERLOAD_DROP)
+		demand = DEMAND_NOTHING;
+	if (bus->iface.calls)
+		throttle_demand(&bus->iface.throttle, demand,
+				(int64_t)wanted(bus, KEY(BRIDGE_QUEUE)) - (int64_t)waiting(bus));
+}
+
+bool bus_holds_senders(const struct bus *bus)
+{
+	return throttle_has_qdisc(&bus->iface.throttle) &&
+	       bus->iface.throttle.demand != DEMAND_NOTHING;
+}
+
+void bus_follow(struct bus *bus)
+{
+	iface_set_carrier(&bus->iface, module_is_up(bus->module));
+	offer_room(bus);
+}
+
 void bus_finish(struct bus *bus, const struct verdict *verdict)
 {
 	struct queued entry = queue_pop(&bus->queue);
 
 	bus->started--;
+	offer_room(bus);
 	if (entry.waiter)
 		entry.waiter->done(entry.waiter, verdict);
 }
 
+static void doom(struct bus *bus, uint32_t frames, enum fate fate)
+{
+	bus->iface.throttle.doomed = frames;
+	bus->doom = fate;
+	offer_room(bus);
+}
+
 void bus_drop_waiting(struct bus *bus, enum fate fate)
 {
+	bool some_are_held = bus->iface.throttle.state == THROTTLE_LIMITING && !bus->iface.trouble;
+
 	for (size_t i = bus->started; i < bus->queue.count; i++)
 		drop(bus, queue_at(&bus->queue, i), fate, NULL);
 	bus->queue.count = bus->started;
+	doom(bus, some_are_held ? flow_held(&bus->iface.flow) : 0, fate);
 }
 
 static bool is_active(const struct bus *bus)
@@ -120,18 +142,25 @@ static enum fate admit(struct bus *bus, const struct queued *entry, struct why *
 	return bus->admit(bus, entry, why);
 }
 
+/* Where senders wait, the limit is a last resort: a refill can cross a burst, and so allow it
+ * twice. */
+static size_t queue_limit(const struct bus *bus)
+{
+	size_t limit = wanted(bus, KEY(BRIDGE_QUEUE));
+
+	return bus_holds_senders(bus) ? 2 * limit + THROTTLE_RESERVE : limit;
+}
+
 void bus_offer(struct bus *bus, const struct can_frame *frame, struct waiter *waiter)
 {
-	size_t limit = settings_get(module_wanted(bus->module), KEY(BRIDGE_QUEUE));
 	struct queued entry = { *frame, waiter };
 	struct why why;
 	enum fate fate;
 
 	why.text[0] = '\0';
 	fate = admit(bus, &entry, &why);
-	if (fate == FATE_SENT && bus->queue.count - bus->started >= limit)
-		fate = FATE_QUEUE;
-	if (fate == FATE_SENT && queue_push(&bus->queue, entry, limit + PCANLIN_SEQUENCE_MAX))
+	if (fate == FATE_SENT &&
+	    (waiting(bus) >= queue_limit(bus) || queue_push(&bus->queue, entry)))
 		fate = FATE_QUEUE;
 	if (fate == FATE_SENT)
 		bus->queued(bus);
@@ -206,14 +235,21 @@ void bus_show_own(struct bus *bus, const struct can_frame *frame)
 	observe(bus, frame, true);
 }
 
+void bus_expect_echo(struct bus *bus, const struct can_frame *frame)
+{
+	if (wanted(bus, KEY(BRIDGE_ECHO)))
+		echoes_expect(&bus->echoes, frame, monotonic_us() + LINK_CROWDED_WAIT);
+}
+
+bool bus_is_echo(struct bus *bus, const struct can_frame *frame)
+{
+	return bus->echoes.count && wanted(bus, KEY(BRIDGE_ECHO)) &&
+	       echoes_take(&bus->echoes, frame, monotonic_us());
+}
+
 static struct bus *bus_of(struct iface *iface)
 {
 	return container_of(iface, struct bus, iface);
-}
-
-static void on_offered(struct iface *iface, const struct can_frame *frame)
-{
-	bus_offer(bus_of(iface), frame, NULL);
 }
 
 static void drop_unseen(struct bus *bus, enum fate fate, uint32_t frames)
@@ -221,16 +257,32 @@ static void drop_unseen(struct bus *bus, enum fate fate, uint32_t frames)
 	bus->counts[fate] += frames;
 	fault_log(&bus->faults[fate], "%s: dropped %u frame%s: %s", bus->label, frames,
 		  frames == 1 ? "" : "s", bus_counters[fate].reason);
+	report_drop(bus, fate);
 }
 
-static void on_offered_fd(struct iface *iface)
+static void on_offered(struct iface *iface, const struct can_frame *frame)
 {
-	drop_unseen(bus_of(iface), FATE_FD, 1);
+	struct bus *bus = bus_of(iface);
+	bool is_doomed = iface->throttle.doomed;
+
+	iface->throttle.doomed -= is_doomed;
+	if (!frame)
+		drop_unseen(bus, FATE_FD, 1);
+	else if (iface->trouble || is_doomed)
+		drop(bus, &(struct queued){ .frame = *frame },
+		     iface->trouble ? FATE_INTERFACE : bus->doom, NULL);
+	else
+		bus_offer(bus, frame, NULL);
+}
+
+static void on_missed(struct iface *iface, uint32_t frames)
+{
+	drop_unseen(bus_of(iface), iface->trouble ? FATE_INTERFACE : FATE_SOCKET, frames);
 }
 
 static void on_overflowed(struct iface *iface, uint32_t frames)
 {
-	drop_unseen(bus_of(iface), FATE_SOCKET, frames);
+	doom(bus_of(iface), frames, FATE_QUEUE);
 }
 
 static void on_lost(struct iface *iface)
@@ -240,43 +292,48 @@ static void on_lost(struct iface *iface)
 	bus->counts[COUNT_INTERFACE_LOSSES]++;
 	fault_log(&bus->faults[COUNT_INTERFACE_LOSSES],
 		  "%s is %s: nothing is bridged until it is back", bus->label, iface->trouble);
+	bus_drop_waiting(bus, FATE_INTERFACE);
+}
+
+static void on_changed(struct iface *iface)
+{
+	memcpy(bus_of(iface)->label, iface->netdev.name, sizeof(iface->netdev.name));
+	offer_room(bus_of(iface));
 }
 
 int bus_open(struct bus *bus, struct module *module, const char *daemon_name, struct why *why)
 {
-	bool is_can = !strcmp(bus->kind, "can");
-	const char *name = module_wanted(module)->text[is_can ? KEY_BRIDGE_CAN : KEY_BRIDGE_LIN];
-	struct event_base *base = module->link.tty.base;
-	int error;
+	const char *name =
+		module_wanted(module)->text[bus_is_can(bus) ? KEY_BRIDGE_CAN : KEY_BRIDGE_LIN];
+	int error = iface_claim(&bus->iface, name, daemon_name, why);
 
-	bus->iface = (struct iface){
-		.base = base,
-		.offered = on_offered,
-		.offered_fd = on_offered_fd,
-		.overflowed = on_overflowed,
-		.lost = on_lost,
-	};
-	error = iface_open(&bus->iface, name, why);
 	if (error)
 		return error;
-
-	if (*bus->iface.name)
+	if (iface_is_configured(&bus->iface))
 		snprintf(bus->label, sizeof(bus->label), "%s", name);
 	else
 		snprintf(bus->label, sizeof(bus->label), "%s-%s", daemon_name, bus->kind);
 	for (size_t i = 0; i < BUS_COUNTERS; i++)
-		fault_init(&bus->faults[i], base);
+		fault_init(&bus->faults[i], module->link.tty.base);
 	bus->module = module;
-	module_attach(module, is_can ? PCANLIN_SOURCE_CAN : PCANLIN_SOURCE_LIN, &bus->from_module,
-		      &bus->to_module);
+	module_attach(module, bus_is_can(bus) ? PCANLIN_SOURCE_CAN : PCANLIN_SOURCE_LIN,
+		      &bus->from_module, &bus->to_module);
 	return 0;
+}
+
+int bus_connect(struct bus *bus, struct why *why)
+{
+	static const struct iface_calls calls = { on_offered, on_missed, on_overflowed, on_lost,
+						  on_changed };
+
+	return iface_open(&bus->iface, bus->module->link.tty.base, &calls, why);
 }
 
 void bus_close(struct bus *bus)
 {
+	iface_close(&bus->iface);
 	if (!bus->module)
 		return;
-	iface_close(&bus->iface);
 	queue_free(&bus->queue);
 	for (size_t i = 0; i < BUS_COUNTERS; i++)
 		fault_finish(&bus->faults[i]);

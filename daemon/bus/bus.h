@@ -1,53 +1,12 @@
 /* What CAN and LIN have in common: an interface, a queue, and the account of every frame. */
 #pragma once
 
-#include "bus/iface.h"
+#include "bus/counters.h"
+#include "bus/echo.h"
+#include "bus/iface/iface.h"
 #include "bus/queue.h"
 #include "module/module.h"
 #include "notes.h"
-
-/* Every frame that is offered meets exactly one of these. */
-enum fate {
-	FATE_SENT,
-	FATE_UNCONFIRMED,
-	FATE_LINK,
-	FATE_QUEUE,
-	FATE_SOCKET,
-	FATE_FD,
-	FATE_INVALID,
-	FATE_INACTIVE,
-	FATE_OVERRUN,
-	FATE_DAMAGED,
-	FATE_REFUSED,
-	FATE_BUS_OFF,
-	FATE_LENGTH,
-	FATE_SCHEDULER,
-	FATE_LOCKED,
-	FATES,
-
-	/* The other counters of a bus */
-	COUNT_RECEIVED = FATES,
-	COUNT_UNDELIVERED,
-	COUNT_ERRORS,
-	COUNT_INTERFACE_LOSSES,
-	COUNT_MODULE_OVERFLOWS,
-	COUNT_WAKE_UPS,
-	COUNT_HEADERS,
-	COUNT_NOT_AVAILABLE,
-	COUNT_SLOTS,
-	COUNT_LATE_SLOTS,
-	COUNT_UNKNOWN_SLOTS,
-	COUNT_COLLISIONS,
-	BUS_COUNTERS,
-};
-
-struct bus_counter {
-	const char *name;
-	const char *only;   /* the one bus that has it, or NULL */
-	const char *reason; /* for a fate */
-};
-
-extern const struct bus_counter bus_counters[BUS_COUNTERS];
 
 /* How a frame from the control socket ended. code is NULL for success. */
 struct verdict {
@@ -81,9 +40,13 @@ struct bus {
 
 	struct queue queue;
 	size_t started; /* the oldest of the queue, which can no longer be held back */
+	enum fate doom; /* of the frames that the interface's throttle has doomed */
+	struct echoes echoes;
 
 	uint64_t counts[BUS_COUNTERS];
 	struct fault faults[BUS_COUNTERS];
+	int64_t dropped_at[FATES]; /* of the last frame whose sender got no answer, or 0 */
+	int64_t drop_reported_at;
 
 	/* Says why a new frame cannot be queued, or returns FATE_SENT. */
 	enum fate (*admit)(struct bus *bus, const struct queued *entry, struct why *why);
@@ -102,6 +65,19 @@ struct bus {
 int bus_open(struct bus *bus, struct module *module, const char *daemon_name, struct why *why);
 void bus_close(struct bus *bus);
 
+/* Opens the interface, which has joined a helper that runs. */
+int bus_connect(struct bus *bus, struct why *why);
+
+/* Due when the link's state or a setting may have changed */
+void bus_follow(struct bus *bus);
+
+static inline bool bus_is_can(const struct bus *bus)
+{
+	return bus->active_key.index == KEY_CAN_ACTIVE;
+}
+
+bool bus_holds_senders(const struct bus *bus);
+
 /* Queues a frame, or drops it. The waiter may be NULL; its done() may run before this returns. */
 void bus_offer(struct bus *bus, const struct can_frame *frame, struct waiter *waiter);
 
@@ -112,7 +88,7 @@ struct verdict bus_account(struct bus *bus, const struct queued *entry, enum fat
 /* Takes the oldest frame, which has been started, off the queue and tells its waiter. */
 void bus_finish(struct bus *bus, const struct verdict *verdict);
 
-/* Drops every frame that has not been started. */
+/* Drops every frame that has not been started, and those that are held back. */
 void bus_drop_waiting(struct bus *bus, enum fate fate);
 
 /* Drops them if the module's interface is switched off, since it may still acknowledge them. */
@@ -132,3 +108,9 @@ void bus_show_own(struct bus *bus, const struct can_frame *frame);
 
 /* Tells the observer of something that is no frame. */
 void bus_announce(struct bus *bus, const char *format, ...) PRINTF(2, 3);
+
+/* Due as a frame with data goes to the module, which under bridge.echo will forward it. */
+void bus_expect_echo(struct bus *bus, const struct can_frame *frame);
+
+/* Whether a forwarded frame is such an echo, and so neither to be counted nor shown. */
+bool bus_is_echo(struct bus *bus, const struct can_frame *frame);

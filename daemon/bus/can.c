@@ -95,6 +95,8 @@ static void on_forwarded(struct module_bus *from_module, const struct pcanlin_fr
 
 		if (can->state == BUS_OFF)
 			restart(can);
+		if (bus_is_echo(&can->bus, &frame))
+			return;
 		can->bus.counts[COUNT_RECEIVED]++;
 		bus_deliver(&can->bus, &frame);
 	}
@@ -132,7 +134,9 @@ static bool on_peek(struct link_source *source, struct request *request)
 
 static void on_sent(struct link_source *source)
 {
-	container_of(source, struct bus, to_module)->started++;
+	struct bus *bus = container_of(source, struct bus, to_module);
+
+	bus_expect_echo(bus, &queue_at(&bus->queue, bus->started++)->frame);
 }
 
 static void on_ended(struct link_source *source, const struct pcanlin_frame *reply)

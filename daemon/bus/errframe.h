@@ -24,6 +24,7 @@ enum bus_state {
 struct can_frame errframe_from_can(const struct pcanlin_can_error *error, enum bus_state *state);
 
 struct can_frame errframe_restarted(void);
+struct can_frame errframe_dropped(void);
 struct can_frame errframe_from_lin(enum pcanlin_lin_error error);
 
 /* One of the LIN_POLL flags. */

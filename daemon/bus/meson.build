@@ -1,10 +1,12 @@
 daemon_sources += files(
   'bus.c',
   'can.c',
+  'counters.c',
+  'echo.c',
   'errframe.c',
-  'iface.c',
-  'netdev.c',
   'queue.c',
+  'report.c',
 )
 
+subdir('iface')
 subdir('lin')

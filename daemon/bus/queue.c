@@ -3,6 +3,9 @@
 #include <errno.h>
 #include <stdlib.h>
 
+/* Enough for the default of bridge.queue, with what holding senders back adds to it */
+#define FIRST_CAPACITY 1280
+
 struct queued *queue_at(const struct queue *queue, size_t index)
 {
 	return &queue->ring[(queue->head + index) % queue->capacity];
@@ -21,11 +24,10 @@ static int grow(struct queue *queue, size_t capacity)
 	return 0;
 }
 
-int queue_push(struct queue *queue, struct queued entry, size_t limit)
+int queue_push(struct queue *queue, struct queued entry)
 {
-	if (queue->count >= limit)
-		return -ENOBUFS;
-	if (queue->capacity < limit && grow(queue, limit))
+	if (queue->count == queue->capacity &&
+	    grow(queue, queue->capacity ? 2 * queue->capacity : FIRST_CAPACITY))
 		return -ENOMEM;
 	*queue_at(queue, queue->count++) = entry;
 	return 0;

@@ -1,4 +1,4 @@
-/* The frames that wait for a bus, oldest first. It allocates only when its limit has grown. */
+/* The frames that wait for a bus, oldest first. It allocates only when it is longer than ever. */
 #pragma once
 
 #include <linux/can.h>
@@ -16,8 +16,8 @@ struct queue {
 	size_t capacity, head, count;
 };
 
-/* Fails with -ENOBUFS if it already holds limit frames, or with -ENOMEM. */
-int queue_push(struct queue *queue, struct queued entry, size_t limit);
+/* Fails with -ENOMEM. */
+int queue_push(struct queue *queue, struct queued entry);
 
 /* The caller makes sure that there is such an entry. */
 struct queued *queue_at(const struct queue *queue, size_t index);

@@ -117,23 +117,3 @@ void listener_close(int fd, const char *path)
 	unlink(path);
 	close(fd);
 }
-
-/* An abstract socket belongs to the network namespace, as the interface does. */
-int listener_claim(const char *name, const char *interface, struct why *why)
-{
-	struct sockaddr_un address = { .sun_family = AF_UNIX };
-	int length = snprintf(address.sun_path + 1, sizeof(address.sun_path) - 1, "pcanlind/%s/%s",
-			      name, interface);
-	int fd = new_socket();
-	int error;
-
-	if (fd < 0)
-		return why_set(why, -errno, "cannot make a socket: %s", strerror(errno));
-	if (!bind(fd, (struct sockaddr *)&address,
-		  offsetof(struct sockaddr_un, sun_path) + 1 + length))
-		return fd;
-	error = -errno;
-	close(fd);
-	return why_set(why, error, "another pcanlind named %s is already running on %s " CURE, name,
-		       interface);
-}

@@ -1,4 +1,4 @@
-/* The control socket's place in the file system, and the claim to a daemon's name. */
+/* The control socket's place in the file system. */
 #pragma once
 
 #include "pcanlin/text.h"
@@ -9,6 +9,3 @@
  */
 int listener_open(const char *path, struct why *why);
 void listener_close(int fd, const char *path);
-
-/* Returns a descriptor that keeps others of this name off the interface while it is open. */
-int listener_claim(const char *name, const char *interface, struct why *why);

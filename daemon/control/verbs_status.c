@@ -4,6 +4,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "bus/report.h"
 #include "control/verbs.h"
 #include "pcanlin/bitrate.h"
 #include "warnings.h"
@@ -34,13 +35,17 @@ void reply_warnings(struct client *client, const struct settings *changes)
 	}
 }
 
-static void reply_bus(struct client *client, const struct bus *bus)
+static const char *interface_name(const struct bus *bus)
+{
+	return iface_is_configured(&bus->iface) ? bus->label : "none";
+}
+
+static void reply_bus(struct client *client, struct bus *bus)
 {
 	struct notes status;
 
 	status.count = 0;
-	if (bus->describe)
-		bus->describe(bus, &status);
+	report_status(bus, &status);
 	for (size_t i = 0; i < status.count; i++)
 		client_value(client, status.list[i].key, "%s", status.list[i].text);
 }
@@ -57,9 +62,9 @@ static void reply_line(struct client *client, const struct module *module)
 
 void verb_status(struct client *client, char *rest)
 {
-	const struct bridge *bridge = client->control->bridge;
+	struct bridge *bridge = client->control->bridge;
 	const struct module *module = &bridge->module;
-	const struct bus *can = &bridge->can.bus, *lin = &bridge->lin.bus;
+	struct bus *can = &bridge->can.bus, *lin = &bridge->lin.bus;
 	bool up = module_is_up(module);
 
 	client_value(client, "link", "%s", up ? "up" : "down");
@@ -72,14 +77,14 @@ void verb_status(struct client *client, char *rest)
 		client_value(client, "hardware", "%s", module_hardware(module));
 		client_value(client, "firmware", "%s", module_firmware(module));
 	}
-	client_value(client, "can.interface", "%s", module_wanted(module)->text[KEY_BRIDGE_CAN]);
+	client_value(client, "can.interface", "%s", interface_name(can));
 	if (up)
 		client_value(client, "can.bitrate", "%u",
 			     bitrate_from_btr(module_get(module, KEY(CAN_BITRATE))));
 	client_value(client, "can.state", "%s", can_state_name(&bridge->can));
 	client_value(client, "can.queue", "%zu", can->queue.count);
 	reply_bus(client, can);
-	client_value(client, "lin.interface", "%s", module_wanted(module)->text[KEY_BRIDGE_LIN]);
+	client_value(client, "lin.interface", "%s", interface_name(lin));
 	if (up)
 		client_value(client, "lin.bitrate", "%u", module_get(module, KEY(LIN_BITRATE)));
 	client_value(client, "lin.queue", "%zu", lin->queue.count);

@@ -8,6 +8,7 @@ import pytest
 
 from support import DEADLINE, wait_for
 from support.bridge import Bridge, BridgeError
+from support.netdev import wait_limited
 from support.simulator import Simulator
 from support.wire import Wire, candump, numbered
 
@@ -134,6 +135,8 @@ def test_bus_off_ends_without_a_report(sim, bridge, how):
 
 
 def test_burst_of_5000_is_accounted_for_and_the_oldest_are_sent(sim, bridge):
+    bridge.request("set bridge.overload drop")
+    wait_limited(bridge.can, False)
     frames = numbered(5000)
     with Wire(bridge.can) as wire:
         wire.send(*frames)
@@ -152,6 +155,8 @@ def test_burst_of_5000_is_accounted_for_and_the_oldest_are_sent(sim, bridge):
 
 def test_frames_that_the_kernel_drops_are_counted(sim, bridge):
     bridge.request("set bridge.queue 10")
+    bridge.request("set bridge.overload drop")
+    wait_limited(bridge.can, False)
     with Wire(bridge.can) as wire:
         bridge.process.send_signal(signal.SIGSTOP)
         wire.send(*numbered(12000))

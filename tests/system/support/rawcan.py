@@ -42,6 +42,7 @@ class RawCan:
     """It does not see its own frames, and error frames only if it is told to."""
 
     def __init__(self, interface, errors=False):
+        self.interface = interface
         self._socket = socket.socket(socket.AF_CAN, socket.SOCK_RAW, socket.CAN_RAW)
         if errors:
             self._socket.setsockopt(socket.SOL_CAN_RAW, CAN_RAW_ERR_FILTER, socket.CAN_ERR_MASK)

@@ -1,0 +1,236 @@
+#include "bus/iface/flow.h"
+
+#include <errno.h>
+#include <stdalign.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "net/qdisc.h"
+#include "net/sockets.h"
+#include "pcanlin/util.h"
+
+#define BATCH 32
+
+/* A writer that never pauses must not keep the daemon from its other work. */
+#define BATCHES_MAX 64
+
+#define FD_WEIGHT ((CANFD_MTU + CAN_MTU - 1) / CAN_MTU)
+
+/* A frame can reach the tap just before the raw socket, so the balance may be a little below 0. */
+#define BALANCE_MIN (-16)
+
+struct batch {
+	struct mmsghdr messages[BATCH];
+	struct iovec parts[BATCH];
+	struct can_frame frames[BATCH];
+	alignas(struct cmsghdr) char stamps[BATCH][CMSG_SPACE(sizeof(struct timeval))];
+};
+
+static int64_t real_time(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_REALTIME, &now);
+	return SECONDS(now.tv_sec) + now.tv_nsec / 1000;
+}
+
+/* Returns the number of frames, or a negative errno. */
+static int read_batch(const struct inlet *inlet, struct batch *batch)
+{
+	int count;
+
+	for (size_t i = 0; i < BATCH; i++) {
+		batch->parts[i] = (struct iovec){ &batch->frames[i], sizeof(batch->frames[i]) };
+		batch->messages[i].msg_hdr = (struct msghdr){
+			.msg_iov = &batch->parts[i],
+			.msg_iovlen = 1,
+			.msg_control = batch->stamps[i],
+			.msg_controllen = sizeof(batch->stamps[i]),
+		};
+	}
+	count = recvmmsg(inlet->fd, batch->messages, BATCH, 0, NULL);
+	if (count >= 0)
+		return count;
+	return errno == EAGAIN || errno == EINTR ? 0 : -errno;
+}
+
+static uint32_t new_drops(struct inlet *inlet)
+{
+	uint32_t before = inlet->drops;
+
+	inlet->drops = socket_drops(inlet->fd);
+	return inlet->drops - before;
+}
+
+static bool is_own(struct flow *flow, struct msghdr *message, const struct can_frame *frame)
+{
+	struct timeval seen;
+
+	if (!flow->tapped || !flow->own.count)
+		return false;
+	memcpy(&seen, CMSG_DATA(CMSG_FIRSTHDR(message)), sizeof(seen));
+	return own_take(&flow->own, frame, SECONDS(seen.tv_sec) + seen.tv_usec, real_time());
+}
+
+static void take(struct flow *flow, struct mmsghdr *message, const struct can_frame *frame)
+{
+	/* Through a packet socket of their own, others can write anything to the tap. */
+	bool is_classic = message->msg_len == CAN_MTU &&
+			  !(message->msg_hdr.msg_flags & MSG_TRUNC) &&
+			  frame->can_dlc <= CAN_MAX_DLEN;
+
+	if (is_classic && is_own(flow, &message->msg_hdr, frame))
+		return;
+	flow->passed += is_classic ? 1 : FD_WEIGHT;
+	/* An error frame is for the programs on the interface, and the raw socket hears none. */
+	if (is_classic && frame->can_id & CAN_ERR_FLAG)
+		return;
+	flow->balance -= !!flow->tapped;
+	flow->calls->offered(flow, is_classic ? frame : NULL);
+}
+
+/* The kernel drops frames only when it holds far more than a batch. Some may be our own. */
+static void finish_reading(struct flow *flow, struct inlet *inlet)
+{
+	size_t own_lost = flow->own.count ? own_expire(&flow->own, real_time()) : 0;
+	uint32_t missed = flow->is_behind ? new_drops(inlet) : 0;
+
+	flow->is_behind = false;
+	missed -= MIN(missed, own_lost);
+	if (!missed)
+		return;
+	flow->passed += missed;
+	flow->balance -= flow->tapped ? missed : 0;
+	flow->calls->missed(flow, missed);
+}
+
+void flow_poll(struct flow *flow)
+{
+	struct inlet *inlet = flow->tapped ? &flow->tap : &flow->raw;
+	uint64_t passed = flow->passed;
+	struct batch batch;
+
+	for (int batches = 0; batches < BATCHES_MAX; batches++) {
+		int count = read_batch(inlet, &batch);
+
+		if (count < 0) {
+			flow->calls->interrupted(flow);
+			return;
+		}
+		for (int i = 0; i < count; i++)
+			take(flow, &batch.messages[i], &batch.frames[i]);
+		if (count < BATCH) {
+			finish_reading(flow, inlet);
+			break;
+		}
+		flow->is_behind = true;
+	}
+	/* Nothing else would wake us if the last batch happened to empty the socket. */
+	if (flow->is_behind)
+		timer_start(&flow->again, 0);
+	if (flow->passed != passed)
+		flow->calls->moved(flow);
+}
+
+static void on_readable(evutil_socket_t fd, short what, void *data)
+{
+	struct flow *flow = data;
+
+	flow->calls->waking(flow);
+	flow_poll(flow);
+}
+
+static void on_again(struct timer *timer)
+{
+	flow_poll(container_of(timer, struct flow, again));
+}
+
+int flow_write(struct flow *flow, const struct can_frame *frame)
+{
+	int64_t time = flow->tapped ? real_time() : 0;
+
+	if (own_is_full(&flow->own))
+		return -ENOBUFS;
+	if (write(flow->raw.fd, frame, sizeof(*frame)) < 0)
+		return -errno;
+	if (flow->tapped) {
+		own_add(&flow->own, frame, time);
+		/* Its copy is in the tap already, and would cost the loop another turn. */
+		timer_expire(&flow->again);
+	}
+	return 0;
+}
+
+uint32_t flow_held(struct flow *flow)
+{
+	struct batch batch;
+	int count = BATCH;
+
+	if (!flow->tapped)
+		return 0;
+	for (int batches = 0; count && batches < QDISC_LIMIT / BATCH; batches++) {
+		count = read_batch(&flow->raw, &batch);
+		flow->balance += MAX(count, 0);
+	}
+	flow->balance = MAX(flow->balance + new_drops(&flow->raw), BALANCE_MIN);
+	return MAX(flow->balance, 0);
+}
+
+void flow_settle(struct flow *flow)
+{
+	int rounds = 0;
+	uint32_t lost;
+
+	do
+		flow_poll(flow);
+	while (flow->is_behind && ++rounds < BATCHES_MAX);
+	lost = flow_held(flow);
+	flow->balance = 0;
+	if (lost)
+		flow->calls->missed(flow, lost);
+}
+
+/* A frame that is written in the instant of the change is missed, and never taken twice. */
+void flow_tap(struct flow *flow, int index)
+{
+	struct batch batch;
+
+	if (flow->tap.fd < 0 || index == flow->tapped)
+		return;
+	flow_settle(flow);
+	event_del(flow->tapped ? &flow->tap.readable : &flow->raw.readable);
+	if (flow->tapped) {
+		tap_bind(flow->tap.fd, 0);
+		while (read_batch(&flow->tap, &batch))
+			continue;
+		new_drops(&flow->tap);
+	}
+	flow->own.count = 0;
+	flow->tapped = index && !tap_bind(flow->tap.fd, index) ? index : 0;
+	event_add(flow->tapped ? &flow->tap.readable : &flow->raw.readable, NULL);
+}
+
+void flow_init(struct flow *flow, struct event_base *base, int raw, int tap,
+	       const struct flow_calls *calls)
+{
+	flow->calls = calls;
+	flow->raw.fd = raw;
+	flow->tap.fd = tap;
+	timer_init(&flow->again, base, on_again);
+	event_assign(&flow->raw.readable, base, raw, EV_READ | EV_PERSIST, on_readable, flow);
+	event_add(&flow->raw.readable, NULL);
+	if (tap >= 0)
+		event_assign(&flow->tap.readable, base, tap, EV_READ | EV_PERSIST, on_readable,
+			     flow);
+}
+
+void flow_finish(struct flow *flow)
+{
+	timer_stop(&flow->again);
+	event_del(flow->tapped ? &flow->tap.readable : &flow->raw.readable);
+	close(flow->raw.fd);
+	if (flow->tap.fd >= 0)
+		close(flow->tap.fd);
+}

@@ -1,0 +1,61 @@
+/*
+ * The frames of one interface, in and out.
+ *
+ * They are written to a raw socket. They are read from the tap where that may be used, since it
+ * hears senders with loopback off, and leaves waiting frames in the qdisc. The raw socket then only
+ * counts what is written, and the difference is what the qdisc holds. Without the tap they are read
+ * from the raw socket, which does not receive what it sent itself.
+ */
+#pragma once
+
+#include "bus/iface/own.h"
+#include "timer.h"
+
+struct flow;
+
+struct flow_calls {
+	void (*waking)(struct flow *flow); /* the loop is about to read */
+	void (*offered)(struct flow *flow, const struct can_frame *frame); /* NULL for CAN FD */
+	void (*missed)(struct flow *flow, uint32_t frames); /* the kernel has dropped them */
+	void (*interrupted)(struct flow *flow);		    /* the interface was down or gone */
+	void (*moved)(struct flow *flow);		    /* passed has grown */
+};
+
+struct flow {
+	const struct flow_calls *calls;
+	struct inlet {
+		int fd; /* for the tap, a negative errno if there is none */
+		uint32_t drops;
+		struct event readable;
+	} raw, tap;
+	int tapped;	/* the index of the interface that the tap is on, or 0 */
+	bool is_behind; /* the last batch was full */
+	struct timer again;
+
+	uint64_t passed; /* others' frames so far, with one of CAN FD worth what it costs the bucket
+			  */
+	int64_t balance; /* frames written less frames tapped; those with loopback off make it too
+			    low */
+
+	struct own own;
+};
+
+/* Takes the sockets over. */
+void flow_init(struct flow *flow, struct event_base *base, int raw, int tap,
+	       const struct flow_calls *calls);
+void flow_finish(struct flow *flow);
+
+/* Changes to the tap on this interface, or with 0 to the raw socket. */
+void flow_tap(struct flow *flow, int index);
+
+/* Fails with a negative errno. */
+int flow_write(struct flow *flow, const struct can_frame *frame);
+
+/* Reads now what the loop would read in its next turn. */
+void flow_poll(struct flow *flow);
+
+/* The frames that wait in the qdisc */
+uint32_t flow_held(struct flow *flow);
+
+/* For when the qdisc is known to be empty: a frame that has not come out of it is missed. */
+void flow_settle(struct flow *flow);

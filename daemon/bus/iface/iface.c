@@ -1,0 +1,322 @@
+#include "bus/iface/iface.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "net/sockets.h"
+#include "net/watch.h"
+
+/* Also the time that is left to whoever has deleted the interface to make one of their own */
+#define RETRY_PERIOD SECONDS(1)
+
+static bool is_vcan(const struct iface *iface)
+{
+	return iface->netdev.index && iface->netdev.kind == NETDEV_VCAN;
+}
+
+static void show_carrier(struct iface *iface)
+{
+	if (is_vcan(iface))
+		helper_ask(&iface->helper, HELPER_CARRIER, iface->netdev.index, iface->has_carrier);
+}
+
+void iface_set_carrier(struct iface *iface, bool has_carrier)
+{
+	if (has_carrier == iface->has_carrier)
+		return;
+	iface->has_carrier = has_carrier;
+	show_carrier(iface);
+}
+
+/* A foreign qdisc may delay, drop or double our own frames, so the tap keeps away from it too. */
+static void look_at_qdisc(struct iface *iface)
+{
+	struct qdisc qdisc = { .owner = QDISC_FOREIGN };
+
+	if (is_vcan(iface) && qdisc_find(iface->netdev.index, &qdisc))
+		qdisc.owner = QDISC_FOREIGN;
+	iface->qdisc = qdisc.owner;
+	throttle_place(&iface->throttle, qdisc.owner == QDISC_FOREIGN ? 0 : iface->netdev.index,
+		       qdisc.owner == QDISC_OURS);
+}
+
+/* Binds even to an interface that is still down, so that not one frame is missed when it is up. */
+static const char *adopt(struct iface *iface)
+{
+	struct netdev netdev;
+	struct why why;
+
+	iface->netdev.index = 0;
+	claim_release(&iface->claim);
+	look_at_qdisc(iface);
+	if (netdev_by_name(iface->configured, &netdev))
+		return "gone";
+	if (claim_take(&iface->claim, &netdev, iface->daemon_name, &why))
+		return "taken by another pcanlind";
+	if (raw_bind(iface->flow.raw.fd, netdev.index))
+		return "gone";
+	iface->netdev = netdev;
+	return NULL;
+}
+
+/* Brings iface->netdev up to date, and returns the trouble. */
+static const char *look_at_netdev(struct iface *iface)
+{
+	struct netdev netdev;
+	const char *trouble = NULL;
+
+	if (!iface->netdev.index || netdev_by_index(iface->netdev.index, &netdev) == -ENODEV) {
+		trouble = adopt(iface);
+	} else if (netdev.index) {
+		if (strcmp(netdev.name, iface->netdev.name) != 0)
+			log_info("%s is now called %s", iface->netdev.name, netdev.name);
+		iface->netdev = netdev;
+	}
+	return trouble || iface->netdev.is_up ? trouble : "down";
+}
+
+static void look_again(struct iface *iface)
+{
+	const char *trouble = look_at_netdev(iface);
+
+	/* New trouble is left to the socket's error, which has its place among the frames. */
+	if (iface->trouble && !trouble) {
+		log_info("%s is back", iface->netdev.name);
+		timer_stop(&iface->retry);
+		show_carrier(iface);
+	}
+	if (iface->trouble)
+		iface->trouble = trouble;
+	look_at_qdisc(iface);
+	iface->calls->changed(iface);
+}
+
+static void on_watch(evutil_socket_t fd, short what, void *data)
+{
+	struct iface *iface = data;
+
+	if (!watch_has_news(fd))
+		return;
+	iface_poll(iface);
+	look_again(iface);
+}
+
+/* One that was set down stays down: somebody meant that. One that is gone is made again. */
+static void on_retry(struct timer *timer)
+{
+	struct iface *iface = container_of(timer, struct iface, retry);
+
+	timer_start(timer, RETRY_PERIOD);
+	look_again(iface);
+	if (!iface->netdev.index)
+		helper_ask(&iface->helper, HELPER_CREATE, 0, 0);
+}
+
+static struct iface *iface_of(struct flow *flow)
+{
+	return container_of(flow, struct iface, flow);
+}
+
+/* The kernel has emptied the qdisc. By now the interface may be back. */
+static void on_interrupted(struct flow *flow)
+{
+	struct iface *iface = iface_of(flow);
+	struct netdev netdev;
+
+	if (iface->trouble)
+		return;
+	iface->trouble = netdev_by_index(iface->netdev.index, &netdev) ? "gone" : "down";
+	iface->throttle.doomed = 0;
+	iface->calls->lost(iface);
+	timer_start(&iface->retry, RETRY_PERIOD);
+	look_again(iface);
+	flow_settle(flow);
+}
+
+/* A frame that is written just after "up" can be here before the news of that. */
+static void on_waking(struct flow *flow)
+{
+	if (iface_of(flow)->trouble)
+		look_again(iface_of(flow));
+}
+
+static void on_offered(struct flow *flow, const struct can_frame *frame)
+{
+	iface_of(flow)->calls->offered(iface_of(flow), frame);
+}
+
+static void on_missed(struct flow *flow, uint32_t frames)
+{
+	struct iface *iface = iface_of(flow);
+
+	iface->throttle.doomed -= MIN(frames, iface->throttle.doomed);
+	iface->calls->missed(iface, frames);
+}
+
+static void on_moved(struct flow *flow)
+{
+	iface_of(flow)->calls->changed(iface_of(flow));
+}
+
+static void on_overflowed(struct throttle *throttle, uint32_t frames)
+{
+	struct iface *iface = container_of(throttle, struct iface, throttle);
+
+	iface->calls->overflowed(iface, frames);
+}
+
+static void on_replied(struct helper_user *user, enum helper_verb verb, int error)
+{
+	throttle_hear(&container_of(user, struct iface, helper)->throttle, verb, error);
+}
+
+static void on_helper_reset(struct helper_user *user)
+{
+	struct iface *iface = container_of(user, struct iface, helper);
+
+	throttle_forget_helper(&iface->throttle);
+	show_carrier(iface);
+	look_again(iface);
+}
+
+void iface_poll(struct iface *iface)
+{
+	if (!iface->calls)
+		return;
+	on_waking(&iface->flow);
+	flow_poll(&iface->flow);
+}
+
+int iface_write(struct iface *iface, const struct can_frame *frame)
+{
+	if (!iface->calls || (frame->can_id & CAN_ERR_FLAG && iface->netdev.kind == NETDEV_REAL))
+		return 0;
+	return flow_write(&iface->flow, frame);
+}
+
+static const char *explain(int error)
+{
+	if (error == -EPERM || error == -EACCES)
+		return "that takes CAP_NET_ADMIN (run as root or as the service, or set bridge.overload drop)";
+	if (error == -ENOENT || error == -EOPNOTSUPP)
+		return "the kernel lacks sch_prio or sch_tbf (load them and restart, or set bridge.overload drop)";
+	return strerror(-error);
+}
+
+bool iface_cannot_hold(const struct iface *iface, struct why *why)
+{
+	int error = iface->privilege_error ? iface->privilege_error : iface->throttle.error;
+
+	if (!iface->calls || !iface->netdev.index)
+		return false;
+	if (!is_vcan(iface))
+		return why_set(why, true, "it is no vcan interface (set bridge.overload drop)");
+	if (iface->qdisc == QDISC_FOREIGN)
+		return why_set(
+			why, true,
+			"it has a qdisc of somebody else's (delete that with tc, or set bridge.overload drop)");
+	if (iface->helper.helper->error)
+		return why_set(
+			why, true,
+			"there is no privileged helper: %s (see the log of pcanlind-helper@%s)",
+			strerror(-iface->helper.helper->error), iface->daemon_name);
+	return error && why_set(why, true, "%s", explain(error));
+}
+
+int iface_claim(struct iface *iface, const char *name, const char *daemon_name, struct why *why)
+{
+	int error;
+
+	if (!strcmp(name, "none"))
+		return 0;
+	snprintf(iface->configured, sizeof(iface->configured), "%s", name);
+	iface->daemon_name = daemon_name;
+	iface->helper = (struct helper_user){ .name = iface->configured,
+					      .replied = on_replied,
+					      .reset = on_helper_reset };
+
+	/* One that another daemon has is not even brought up. */
+	error = netdev_by_name(name, &iface->netdev) ? netdev_ensure(name, why) : 0;
+	if (error)
+		return error;
+	error = netdev_by_name(name, &iface->netdev);
+	if (error)
+		return why_set(why, error, "cannot find %s: %s", name, strerror(-error));
+	error = claim_take(&iface->claim, &iface->netdev, daemon_name, why);
+	return error ? error : netdev_ensure(name, why);
+}
+
+static int open_raw(struct iface *iface)
+{
+	int fd = helper_open(&iface->helper, HELPER_OPEN_RAW);
+	int error;
+
+	iface->privilege_error = MIN(fd, 0);
+	if (fd < 0)
+		fd = raw_open();
+	error = fd < 0 ? fd : raw_bind(fd, iface->netdev.index);
+	if (error && fd >= 0)
+		close(fd);
+	return error ? error : fd;
+}
+
+int iface_open(struct iface *iface, struct event_base *base, const struct iface_calls *calls,
+	       struct why *why)
+{
+	static const struct flow_calls flow_calls = { on_waking, on_offered, on_missed,
+						      on_interrupted, on_moved };
+	int raw;
+
+	if (!iface_is_configured(iface))
+		return 0;
+	iface->watch_fd = watch_open();
+	if (iface->watch_fd < 0)
+		return why_set(why, iface->watch_fd, "cannot watch %s: %s", iface->configured,
+			       strerror(-iface->watch_fd));
+	raw = open_raw(iface);
+	if (raw < 0) {
+		close(iface->watch_fd);
+		return why_set(why, raw, "cannot open a CAN socket on %s: %s%s", iface->configured,
+			       strerror(-raw),
+			       raw == -EPROTONOSUPPORT ? " (run \"modprobe can-raw\")" : "");
+	}
+
+	iface->calls = calls;
+	flow_init(&iface->flow, base, raw, helper_open(&iface->helper, HELPER_OPEN_TAP),
+		  &flow_calls);
+	iface->throttle = (struct throttle){
+		.helper = &iface->helper,
+		.flow = &iface->flow,
+		.is_barred = iface->privilege_error,
+		.overflowed = on_overflowed,
+	};
+	throttle_init(&iface->throttle, base);
+	timer_init(&iface->retry, base, on_retry);
+	event_assign(&iface->watch, base, iface->watch_fd, EV_READ | EV_PERSIST, on_watch, iface);
+	event_add(&iface->watch, NULL);
+	return 0;
+}
+
+void iface_start(struct iface *iface)
+{
+	if (!iface->calls)
+		return;
+	show_carrier(iface);
+	iface->calls->changed(iface);
+	look_again(iface);
+}
+
+void iface_close(struct iface *iface)
+{
+	claim_release(&iface->claim);
+	if (!iface->calls)
+		return;
+	event_del(&iface->watch);
+	close(iface->watch_fd);
+	timer_stop(&iface->retry);
+	throttle_finish(&iface->throttle);
+	flow_finish(&iface->flow);
+	iface->calls = NULL;
+}

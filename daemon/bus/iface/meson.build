@@ -1,0 +1,1 @@
+daemon_sources += files('flow.c', 'iface.c', 'own.c', 'throttle.c')

@@ -1,0 +1,81 @@
+#include "bus/report.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* How long after a drop its warning stays */
+#define DROP_MEMORY SECONDS(600)
+
+#define BUS_KEY(bus, before, after) (bus_is_can(bus) ? before "can" after : before "lin" after)
+
+static void report_drops(const struct bus *bus, struct notes *warnings)
+{
+	int64_t now = monotonic_us();
+	struct why text = { "" };
+
+	for (size_t fate = 0; fate < FATES; fate++)
+		if (bus->counts[fate] && bus->dropped_at[fate] &&
+		    now - bus->dropped_at[fate] < DROP_MEMORY)
+			text_append(text.text, sizeof(text.text),
+				    "%sbridge.%s.%s is %" PRIu64 " (%s)", *text.text ? ", " : "",
+				    bus->kind, bus_counters[fate].name, bus->counts[fate],
+				    bus_counters[fate].cure);
+	if (*text.text)
+		notes_add_logged(warnings, BUS_KEY(bus, "", ".dropped"), "frames were dropped: %s",
+				 text.text);
+}
+
+void report_warnings(const struct bus *bus, const struct settings *settings, struct notes *warnings)
+{
+	const struct iface *iface = &bus->iface;
+	const char *key = BUS_KEY(bus, "bridge.", "");
+
+	if (iface->trouble)
+		notes_add_logged(warnings, key, "%s is %s: nothing is bridged until it is back",
+				 bus->label, iface->trouble);
+	else if (iface->netdev.index && iface->netdev.kind == NETDEV_REAL)
+		notes_add(
+			warnings, key,
+			"%s is a real CAN device, so the module's bus is copied onto its wire, and error frames are left out (to avoid both, name a vcan interface in %s)",
+			bus->label, key);
+	report_drops(bus, warnings);
+	if (bus->warn)
+		bus->warn(bus, settings, warnings);
+}
+
+void report_overload(const struct bus *can, const struct bus *lin, const struct settings *settings,
+		     struct notes *warnings)
+{
+	struct why for_can, for_lin, text = { "" };
+	bool can_fails = iface_cannot_hold(&can->iface, &for_can);
+	bool lin_fails = iface_cannot_hold(&lin->iface, &for_lin);
+
+	if (settings_get(settings, KEY(BRIDGE_OVERLOAD)) != BRIDGE_OVERLOAD_WAIT)
+		return;
+	if (can_fails && lin_fails && !strcmp(for_can.text, for_lin.text))
+		why_set(&text, 0, "%s and %s: %s", can->label, lin->label, for_can.text);
+	else if (can_fails && lin_fails)
+		why_set(&text, 0, "%s: %s; nor on %s: %s", can->label, for_can.text, lin->label,
+			for_lin.text);
+	else if (can_fails || lin_fails)
+		why_set(&text, 0, "%s: %s", can_fails ? can->label : lin->label,
+			can_fails ? for_can.text : for_lin.text);
+	if (*text.text)
+		notes_add(warnings, "bridge.overload", "senders cannot be held back on %s",
+			  text.text);
+}
+
+void report_status(struct bus *bus, struct notes *status)
+{
+	struct iface *iface = &bus->iface;
+
+	if (iface_is_configured(iface)) {
+		notes_add(status, BUS_KEY(bus, "", ".overload"), "%s",
+			  bus_holds_senders(bus) ? "wait" : "drop");
+		notes_add(status, BUS_KEY(bus, "", ".held"), "%u", flow_held(&iface->flow));
+		notes_add(status, BUS_KEY(bus, "", ".loopback-off"), "%s",
+			  iface->flow.tapped ? "bridged" : "unheard");
+	}
+	if (bus->describe)
+		bus->describe(bus, status);
+}

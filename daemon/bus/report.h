@@ -1,0 +1,13 @@
+/* What status says about a bus's interface and its drops. */
+#pragma once
+
+#include "bus/bus.h"
+
+void report_warnings(const struct bus *bus, const struct settings *settings,
+		     struct notes *warnings);
+
+/* The one warning for both buses, if settings ask that senders wait and they cannot be made to */
+void report_overload(const struct bus *can, const struct bus *lin, const struct settings *settings,
+		     struct notes *warnings);
+
+void report_status(struct bus *bus, struct notes *status);

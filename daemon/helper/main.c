@@ -1,0 +1,34 @@
+/* pcanlind-helper: the helper of a daemon that runs as a service, and so cannot fork its own. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+
+#include "config.h"
+#include "helper/server.h"
+
+/* Where systemd passes the socket that it listens on */
+#define LISTENER 3
+
+int main(int argc, char **argv)
+{
+	static struct options options;
+	static struct settings config;
+	struct why why;
+	/* First of all, since a connection that is left waiting would start the helper again. */
+	int fd = accept4(LISTENER, NULL, NULL, SOCK_CLOEXEC);
+
+	if (fd < 0) {
+		fprintf(stderr, "pcanlind-helper: no connection from pcanlind-helper@.socket: %s\n",
+			strerror(errno));
+		return EXIT_FAILURE;
+	}
+	if (options_parse(&options, argc, argv, &why) || config_load(&config, &options, &why)) {
+		fprintf(stderr, "pcanlind-helper: %s\n", why.text);
+		return EXIT_FAILURE;
+	}
+	server_run(fd,
+		   (const char *[]){ config.text[KEY_BRIDGE_CAN], config.text[KEY_BRIDGE_LIN] });
+	return EXIT_SUCCESS;
+}

@@ -1,0 +1,140 @@
+#include "net/qdisc.h"
+
+#include <linux/can.h>
+#include <linux/pkt_sched.h>
+#include <string.h>
+
+#include "net/netlink.h"
+#include "pcanlin/util.h"
+
+#define BUCKET_CLASS (QDISC_HANDLE | 2)
+
+/* In frames a second, and far beyond what a processor can write */
+#define UNLIMITED_RATE 100000000
+
+struct search {
+	int index;
+	struct qdisc *found;
+};
+
+static struct nlmsghdr *begin(struct netlink_buffer *buffer, uint16_t type, uint16_t flags,
+			      struct tcmsg place)
+{
+	struct nlmsghdr *request = netlink_begin(buffer, type, flags);
+	struct tcmsg *header = mnl_nlmsg_put_extra_header(request, sizeof(*header));
+
+	*header = place;
+	return request;
+}
+
+static struct tcmsg root_of(int index)
+{
+	return (struct tcmsg){ .tcm_ifindex = index,
+			       .tcm_handle = QDISC_HANDLE,
+			       .tcm_parent = TC_H_ROOT };
+}
+
+static int take_statistics(const struct nlattr *attribute, void *data)
+{
+	struct qdisc *qdisc = data;
+	struct tc_stats statistics = { 0 };
+
+	if (mnl_attr_get_type(attribute) == TCA_STATS) {
+		memcpy(&statistics, mnl_attr_get_payload(attribute),
+		       MIN(mnl_attr_get_payload_len(attribute), sizeof(statistics)));
+		qdisc->waiting = statistics.qlen;
+	}
+	return MNL_CB_OK;
+}
+
+static int take_qdisc(const struct nlmsghdr *message, void *data)
+{
+	const struct tcmsg *place = mnl_nlmsg_get_payload(message);
+	const struct search *search = data;
+
+	/* What the kernel puts there by itself has no handle. */
+	if (place->tcm_ifindex != search->index || place->tcm_parent != TC_H_ROOT ||
+	    !place->tcm_handle)
+		return MNL_CB_OK;
+	search->found->owner = place->tcm_handle == QDISC_HANDLE ? QDISC_OURS : QDISC_FOREIGN;
+	return mnl_attr_parse(message, sizeof(*place), take_statistics, search->found);
+}
+
+/* A dump, since the answer about one qdisc would go to everyone who watches for changes. */
+int qdisc_find(int index, struct qdisc *qdisc)
+{
+	struct search search = { index, qdisc };
+	struct netlink_buffer buffer;
+
+	*qdisc = (struct qdisc){ QDISC_NONE };
+	return netlink_talk(begin(&buffer, RTM_GETQDISC, NLM_F_DUMP, (struct tcmsg){ 0 }),
+			    take_qdisc, &search);
+}
+
+/* Changing the bucket fills it. */
+static int set_bucket(int index, uint16_t flags, uint32_t frames, uint32_t rate)
+{
+	const struct tc_tbf_qopt options = {
+		.rate = { .rate = rate * CAN_MTU, .linklayer = TC_LINKLAYER_ETHERNET },
+		.limit = QDISC_LIMIT * CAN_MTU,
+	};
+	struct tcmsg place = { .tcm_ifindex = index,
+			       .tcm_handle = QDISC_BUCKET_HANDLE,
+			       .tcm_parent = BUCKET_CLASS };
+	struct netlink_buffer buffer;
+	struct nlmsghdr *request = begin(&buffer, RTM_NEWQDISC, flags, place);
+	struct nlattr *nest;
+
+	mnl_attr_put_strz(request, TCA_KIND, "tbf");
+	nest = mnl_attr_nest_start(request, TCA_OPTIONS);
+	mnl_attr_put(request, TCA_TBF_PARMS, sizeof(options), &options);
+	/* A frame that is larger than the bucket would be refused. */
+	mnl_attr_put_u32(request, TCA_TBF_BURST, MAX(frames * CAN_MTU, CANFD_MTU));
+	mnl_attr_nest_end(request, nest);
+	return netlink_talk(request, NULL, NULL);
+}
+
+static int add_root(int index)
+{
+	struct tc_prio_qopt options = { .bands = 2 };
+	struct netlink_buffer buffer;
+	struct nlmsghdr *request =
+		begin(&buffer, RTM_NEWQDISC, NLM_F_CREATE | NLM_F_EXCL, root_of(index));
+
+	memset(options.priomap, 1, sizeof(options.priomap));
+	mnl_attr_put_strz(request, TCA_KIND, "prio");
+	mnl_attr_put(request, TCA_OPTIONS, sizeof(options), &options);
+	return netlink_talk(request, NULL, NULL);
+}
+
+int qdisc_install(int index)
+{
+	int error;
+
+	qdisc_remove(index);
+	error = add_root(index);
+	if (!error)
+		error = set_bucket(index, NLM_F_CREATE | NLM_F_REPLACE, QDISC_LIMIT,
+				   UNLIMITED_RATE);
+	if (error)
+		qdisc_remove(index);
+	return error;
+}
+
+/* The kernel refuses if the root has another handle. */
+int qdisc_remove(int index)
+{
+	struct netlink_buffer buffer;
+
+	return netlink_talk(begin(&buffer, RTM_DELQDISC, 0, root_of(index)), NULL, NULL);
+}
+
+int qdisc_allow(int index, uint32_t frames, uint32_t trickle)
+{
+	return set_bucket(index, 0, frames, trickle);
+}
+
+int qdisc_allow_all(int index)
+{
+	return set_bucket(index, 0, QDISC_LIMIT, UNLIMITED_RATE);
+}
