@@ -15,7 +15,7 @@ subdir('module')
 subdir('bus')
 subdir('control')
 
-daemon_needs = [libevent, libmnl, libsystemd, ldf, lin, pcanlin, port, profile, textfile]
+daemon_needs = [libevent, libmnl, ldf, lin, pcanlin, port, profile, textfile]
 
 # Everything but main(), which the unit tests and the fuzz targets use too
 daemon = declare_dependency(
