@@ -16,6 +16,7 @@ import pytest
 
 from support import BUILD, DEADLINE, PACKAGES, output_of, wait_for
 from support.bridge import Connection
+from support.netdev import has_carrier, qdiscs, wait_limited
 from support.simulator import Simulator
 
 pytestmark = pytest.mark.systemd
@@ -192,8 +193,8 @@ class TestPackage:
 
         pcl0.systemctl("stop")
         assert pcl0.show("Result") == "success"
-        assert sorted(path.name for path in pcl1.socket.parent.iterdir()) == [
-            "pcl1.owner", "pcl1.sock"]
+        assert list(pcl1.socket.parent.iterdir()) == [pcl1.socket]
+        assert Path("/var/lib/pcanlin/pcl1.owner").exists()
         pcl1.assert_bridges(sim1, 0x300)
 
     def test_only_members_of_the_group_may_use_pcanlinctl(self, on_pty):
@@ -277,8 +278,34 @@ class TestPackage:
             rule.unlink()
             output_of("udevadm", "control", "--reload")
 
-    def test_the_unit_is_hardened(self):
-        report = output_of("systemd-analyze", "security", "pcanlind@pcl0.service")
+    def test_the_helper_holds_senders_back_remakes_an_interface_and_tidies_up(self, on_pty):
+        pcl1, sim = on_pty
+        pcl1.start()
+        output_of("ip", "link", "delete", "pcl1-can")
+        wait_for(lambda: "pcl1-can is back" in pcl1.journal(), "the interface to be made again")
+        wait_limited("pcl1-can")
+        output_of("cangen", "pcl1-can", "-x", "-g0", "-n2000", "-L0")
+        assert len(sim.wait_sent("can", 2000)) == 2000 and has_carrier("pcl1-can")
+
+        with Instance("other", "/dev/null", "bridge.lin = pcl1-can") as other:
+            assert other.fails_to("start")
+            other.wait_journal(f"another pcanlind (pcl1, process {pcl1.show('MainPID')})", "err")
+
+        helper = "pcanlind-helper@pcl1.service"
+        output_of("systemctl", "kill", "--signal=KILL", helper)
+        pcl1.wait_journal("the privileged helper is gone", "warning")
+        wait_for(lambda: "warning.bridge.overload" not in pcl1.request("status"), "a new helper")
+        pcl1.request("set bridge.overload drop")
+        wait_limited("pcl1-can", False)
+
+        pcl1.systemctl("stop")
+        assert qdiscs("pcl1-can") == ["noqueue"] and not has_carrier("pcl1-can")
+        wait_for(lambda: not output_of("systemctl", "list-units", "--no-legend", "--state=active",
+                                       "pcanlind-helper@*"), "the helper's units to stop")
+
+    @pytest.mark.parametrize("unit", ["pcanlind", "pcanlind-helper"])
+    def test_the_unit_is_hardened(self, unit):
+        report = output_of("systemd-analyze", "security", f"{unit}@pcl0.service")
         assert float(re.search(r"Overall exposure level for \S+ ([\d.]+)", report)[1]) <= 2.0
 
     def test_an_upgrade_restarts_the_instances_and_a_purge_stops_them(self, on_pty, dpkg, install):
