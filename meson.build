@@ -35,7 +35,6 @@ libevent = dependency('libevent_core')
 libm = cc.find_library('m')
 libmnl = dependency('libmnl')
 libserialport = dependency('libserialport')
-libsystemd = dependency('libsystemd')
 
 subdir('lib')
 subdir('daemon')
