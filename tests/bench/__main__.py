@@ -9,10 +9,10 @@ from pathlib import Path
 
 from support import ROOT
 
-from . import convert, cost, line, recovery, schedule, table
+from . import convert, cost, line, overload, recovery, schedule, table
 
 ON_VCAN = "--on-vcan"
-VCAN_ROWS = {**line.ROWS, **schedule.ROWS}
+VCAN_ROWS = {**line.ROWS, **overload.ROWS, **schedule.ROWS}
 NATIVE_ROWS = {**cost.ROWS, **recovery.ROWS, **convert.ROWS}
 
 
