@@ -399,6 +399,7 @@ static void on_timer(struct timer *timer)
 
 	if (!module_is_up(module_of(master)))
 		return;
+	single_follow_interface(&master->single);
 	while (!next) {
 		follow_module(master, now);
 		next = states[master->state](master, now);

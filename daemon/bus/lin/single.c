@@ -64,6 +64,12 @@ void single_refuse(struct single *single, enum fate fate, const char *reason)
 	finish(single, &verdict, 0);
 }
 
+void single_follow_interface(struct single *single)
+{
+	if (single_is_ready(single) && !current(single)->waiter && single->bus->iface.trouble)
+		single_refuse(single, FATE_INTERFACE, NULL);
+}
+
 static void finish_poll(struct single *single)
 {
 	const struct module *module = single->bus->module;
@@ -224,6 +230,8 @@ void single_sent(struct single *single)
 		single->kept.count = 0;
 	}
 	single->wire = single_frame(single);
+	if (!awaits_answer(single))
+		bus_expect_echo(single->bus, &single->wire);
 	single->state = SINGLE_WRITING;
 	single->result.known = false;
 }

@@ -74,6 +74,9 @@ bool single_ended(struct single *single, const struct pcanlin_frame *reply);
 /* Drops the frame that is ready. */
 void single_refuse(struct single *single, enum fate fate, const char *reason);
 
+/* Drops it if it came from the interface, and that has gone down while it waited. */
+void single_follow_interface(struct single *single);
+
 void single_hear_frame(struct single *single, const struct can_frame *frame);
 void single_hear_error(struct single *single, enum pcanlin_lin_error error);
 

@@ -109,6 +109,8 @@ static void hear_frame(struct master *master, const struct can_frame *frame)
 		bus->counts[COUNT_HEADERS]++;
 		return;
 	}
+	if (bus_is_echo(bus, frame))
+		return;
 	ledger_match_frame(&master->slots.ledger, frame->can_id, &slot);
 	if (master->state == MASTER_WATCHING)
 		phase_hear(&master->phase, frame->can_id, frame_start(bus->module, frame));

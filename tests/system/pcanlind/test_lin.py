@@ -135,6 +135,19 @@ def test_table_that_the_daemon_runs_shows_own_frames_and_the_ids_of_errors(bridg
     assert wire.receive(5) == ["005#AABB", NO_ANSWER, "00004020#", "010#0211", "005#AABB"]
 
 
+def test_poll_that_waits_for_its_turn_is_dropped_with_the_interface(sim, bridge, wire):
+    for request in ("set bridge.scheduler daemon", "set lin.schedule 0x10:450 0x10:450",
+                    "set lin.master on"):
+        bridge.request(request)
+    wire.receive()
+    bridge.request("send lin 3F#R")
+    wire.send("012#R")
+    wait_for(lambda: bridge.status()["lin.queue"] == "1")
+    subprocess.run(["ip", "link", "set", bridge.lin, "down"], check=True)
+    assert bridge.wait_fates("lin", 2) == {"sent": 1, "dropped.interface": 1}
+    assert bridge.status()["lin.table.state"] == "running"
+
+
 def test_length_that_was_set_by_key_is_never_changed_by_a_frame(sim, bridge, wire):
     bridge.request("set lin.frame.0x11.length 3")
     wire.send("011#01", "00000051#01", "011#R8")

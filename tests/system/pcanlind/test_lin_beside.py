@@ -123,6 +123,15 @@ def test_poll_of_a_published_id_gives_its_data(start, own_answer):
     assert model.lin_sent == ["05#ABCD"]
 
 
+def test_echo_of_a_single_frame_is_not_shown_again(start):
+    model, bridge = start("lin.termination=master", "bridge.echo=on", echoes=True)
+    model.slaves[0x10] = (b"\x01\x02", False)
+    with bridge.stream("monitor lin") as monitor:
+        bridge.request("send lin 05#ABCD")
+        bridge.request("send lin 10#R")
+        assert monitor.frames(3) == ["005#ABCD", "010#R", "010#0102"]
+
+
 def test_code_0f_is_an_event_that_fails_no_poll(roof):
     roof.ctl("load", ROOF, "--node", "Body")
     roof.sim.command("node Glass off")
