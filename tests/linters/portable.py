@@ -19,8 +19,7 @@ ARM = Path("/usr/arm-linux-gnueabihf/include")
 OLD_NAMES = Path(__file__).with_name("linux_5.4.txt")
 
 # What may be taken from the host. Its C library's headers must stay out of reach.
-LIBRARIES = ["check*.h", "event2", "expat*.h", "ini.h", "jansson*.h", "libmnl", "libserialport.h",
-             "systemd"]
+LIBRARIES = ["check*.h", "event2", "expat*.h", "ini.h", "jansson*.h", "libmnl", "libserialport.h"]
 
 
 def asked(*command):

@@ -47,6 +47,8 @@ def test_an_ordinary_user_installs_a_clone_and_builds_the_example_against_it(sho
     assert [page for page in MAN_PAGES if not (prefix / "share/man" / page).exists()] == []
     unit = (prefix / "lib/systemd/system/pcanlind@.service").read_text()
     assert f'ExecStart="{prefix}/bin/pcanlind"' in unit
+    helper = (prefix / "lib/systemd/system/pcanlind-helper@.service").read_text()
+    assert os.access(re.search(r'ExecStart="(.*?)"', helper)[1], os.X_OK)
     check_example(short_tmp, prefix)
 
 
@@ -74,6 +76,9 @@ def test_the_debian_packages_are_complete_installable_and_pass_lintian(tmp_path)
         *(f"usr/bin/{name}" for name in PROGRAMS),
         *(f"usr/share/man/{page}.gz" for page in MAN_PAGES),
         "lib/systemd/system/pcanlind@.service",
+        "lib/systemd/system/pcanlind-helper@.service",
+        "lib/systemd/system/pcanlind-helper@.socket",
+        "usr/libexec/pcanlind-helper",
         "usr/include/pcanlin.h",
         "usr/lib/*/libpcanlin.so",
         "usr/lib/*/libpcanlin.so.0",

@@ -94,18 +94,18 @@ def test_the_advice_for_trouble_can_be_followed(reader, sim):
     reader.type("sudo usermod -aG pcanlin $USER",
                 "printf '[bridge]\\ndevice = /dev/ttyUSB0\\n[can]\\nbitrate = 250k\\n' |"
                 "sudo tee /etc/pcanlin/pcl0.conf",
-                "sudo pcanlind -n pcl0", "pcanlinctl set lin.bitrate 9600")
+                "sudo pcanlind -n pcl0", "pcanlinctl set lin.retries 3")
     # The first needs systemd, and the second changes the kernel that the tests run on.
     reader.follow("docs/troubleshooting.md",
                   leaving_out=["journalctl -u pcanlind@pcl0", "sudo modprobe vcan"])
     for name, terminal in reader.terminals.items():
         assert terminal.process.poll() is None, name
-    assert sim.registers("flash")["lin.bitrate"] == 9600
+    assert sim.registers("flash")["lin.retries"] == 3
 
     reader.terminals["pcanlind"].close()
-    sim.command("preset lin.bitrate 19200")
+    sim.command("preset lin.retries 0")
     reader.type("sudo pcanlind -n pcl0")
-    assert sim.registers()["lin.bitrate"] == 9600
+    assert sim.registers()["lin.retries"] == 3
 
 
 def test_a_module_is_found_and_then_bridged_through_ser2net(reader, sim):
