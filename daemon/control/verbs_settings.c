@@ -113,7 +113,12 @@ static void apply(struct client *client)
 static void verb_set(struct client *client, char *rest)
 {
 	client->changes = (struct settings){ 0 };
-	if (parse_setting(client, rest, &client->changes))
+	if (!parse_setting(client, rest, &client->changes))
+		return;
+	/* Scripts rely on a bare OK for the module's keys. */
+	if (settings_registers(&client->changes))
+		verbs_submit(client, (struct job){ .kind = JOB_SET, .changes = &client->changes });
+	else
 		apply(client);
 }
 
