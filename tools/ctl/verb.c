@@ -124,6 +124,18 @@ int call_fail(const struct call *call)
 	return client_fail(&call->client, &call->cli);
 }
 
+int call_conclude(struct call *call, const char *verb, struct reply *reply, int error)
+{
+	if (!error) {
+		reply_warn(reply, &call->cli);
+		reply_print(reply, &call->cli);
+	}
+	if (!error && wait_deferred())
+		cli_note(&call->cli, "%s was carried out", verb);
+	reply_free(reply);
+	return error ? call_fail(call) : CLI_OK;
+}
+
 int call_relay(struct call *call, const char *verb, const char *rest)
 {
 	struct reply reply = { 0 };
@@ -131,12 +143,5 @@ int call_relay(struct call *call, const char *verb, const char *rest)
 
 	wait_defer_interrupt();
 	error = client_request(&call->client, &reply, "%s%s%s", verb, *rest ? " " : "", rest);
-	if (!error) {
-		reply_warn(&reply, &call->cli);
-		reply_print(&reply, &call->cli);
-	}
-	if (!error && wait_deferred())
-		cli_note(&call->cli, "%s was carried out", verb);
-	reply_free(&reply);
-	return error ? call_fail(call) : CLI_OK;
+	return call_conclude(call, verb, &reply, error);
 }

@@ -103,5 +103,8 @@ const char *call_join(struct call *call, int first);
  */
 int call_relay(struct call *call, const char *verb, const char *rest);
 
+/* Its second half, for a request that has ended with this error or 0. It frees the reply. */
+int call_conclude(struct call *call, const char *verb, struct reply *reply, int error);
+
 /* Reports the client's last failure, and returns the exit status. */
 int call_fail(const struct call *call);

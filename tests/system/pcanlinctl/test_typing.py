@@ -44,7 +44,7 @@ def test_set_takes_an_equals_sign_wherever_it_stands(daemon, words):
 ])
 def test_a_padded_id_is_sent_as_typed_with_a_warning(daemon, arguments, spellings):
     [warning] = warnings(daemon.ctl.run(*arguments.split()))
-    assert spellings in warning and daemon.requests == [arguments]
+    assert spellings in warning and daemon.requests[0] == arguments
 
 
 def test_a_doubtful_file_keeps_its_reading_and_each_line_is_named(tmp_path):

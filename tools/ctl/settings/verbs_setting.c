@@ -42,13 +42,42 @@ static void warn_of_doubts(const struct cli *cli, const char *name, const char *
 		cli_warn(cli, "%s", why.text);
 }
 
+/* The reply has the warnings for a bridge key. None is about these types, which scripts set often.
+ */
+static bool needs_check(const char *name)
+{
+	enum value_type type;
+	struct why why;
+	struct key key;
+
+	if (key_parse(name, &key, &why) || key_is_bridge(key))
+		return false;
+	type = key_setting(key)->type;
+	return type != VALUE_DATA && type != VALUE_SCHEDULE && type != VALUE_NUMBER &&
+	       type != VALUE_CAN_BITRATE;
+}
+
+static int set(struct call *call, const char *key, const char *value)
+{
+	struct client *client = &call->client;
+	struct reply reply = { 0 };
+	int error;
+
+	wait_defer_interrupt();
+	error = client_request(client, &reply, "set %s %s", key, value);
+	/* The change is made, whether or not its warnings can be had. */
+	if (!error && needs_check(key) && !client_request(client, NULL, "stage %s %s", key, value))
+		client_request(client, &reply, "check");
+	return call_conclude(call, "set", &reply, error);
+}
+
 /* An "=" is taken too, since that is how get, pcanlind -s and a profile write a setting. */
 static int run_set(struct call *call)
 {
 	const char *first = call->words[0];
 	size_t length = strcspn(first, "= \t");
 	char after = first[length + strspn(first + length, " \t")];
-	char *text, *value, *key, *request;
+	char *text, *value, *key;
 	int status;
 
 	if (!length || (first[length] && after != '='))
@@ -58,10 +87,8 @@ static int run_set(struct call *call)
 
 	value = text = cli_need(strdup(call_join(call, 0)));
 	key = text_next_key(&value);
-	request = cli_need(asprintf(&request, "%s %s", key, value) < 0 ? NULL : request);
 	warn_of_doubts(&call->cli, key, value);
-	status = call_relay(call, "set", request);
-	free(request);
+	status = set(call, key, value);
 	free(text);
 	return status;
 }
