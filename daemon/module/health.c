@@ -2,8 +2,11 @@
 
 #include <string.h>
 
-#define PERIOD SECONDS(1)
-#define BANNER "PCAN-LIN Ver"
+#include "pcanlin/command.h"
+
+#define PERIOD	      SECONDS(1)
+#define BANNER	      "PCAN-LIN Ver"
+#define SETTINGS_LOST "the module has lost its settings, as after a reboot"
 
 /* The bits of a register that someone has asked for. Data is judged apart. */
 static uint64_t watched_bits(const struct health *health, enum reg reg)
@@ -102,12 +105,40 @@ int health_check(struct health *health, struct job *job)
 {
 	health->reader->suspicious = false;
 	if (has_lost_settings(health))
-		health->rebooted(health, "the module has lost its settings, as after a reboot");
+		health->rebooted(health, SETTINGS_LOST);
 	return STEP_NEXT;
+}
+
+static uint64_t changed_by(const struct pcanlin_frame *request)
+{
+	const struct command *command = command_find(request->code);
+	int reg = reg_of_request(request);
+
+	if (!command)
+		return REG_MODULE_ALL;
+	if (command->answer_max)
+		return 0;
+	if (reg == REG_LIN_DATA)
+		return BIT(REG_LIN_DATA) | BIT(REG_LIN_PUBLISH);
+	if (reg == REG_LIN_SCHEDULE || request->code == CMD_LIN_INIT)
+		return BIT(REG_LIN_SCHEDULE) | BIT(REG_LIN_MASTER);
+	return reg < 0 ? 0 : BIT(reg);
+}
+
+void health_learn(struct health *health)
+{
+	const struct runner *runner = health->runner;
+	int reg = reg_of_request(&runner->request.frame);
+
+	health->written |= changed_by(&runner->request.frame);
+	if (health->watching && runner->outcome == OUTCOME_DONE && reg >= 0 &&
+	    differences(health, health->reader->picture.known.value) & BIT(reg) & ~health->written)
+		health->rebooted(health, SETTINGS_LOST);
 }
 
 int health_expect(struct health *health, struct job *job)
 {
+	health->written = 0;
 	health->expected = health->reader->picture.known;
 	return STEP_NEXT;
 }
@@ -159,6 +190,11 @@ static void probe(struct health *health)
 
 void health_suspect(struct health *health)
 {
+	uint64_t telling = telling_registers(health) & ~health->written;
+
+	/* The running job reads what is stale before it writes anything more. */
+	if (health->watching)
+		health->reader->picture.stale |= telling & -telling;
 	health->reader->suspicious = true;
 	probe(health);
 }

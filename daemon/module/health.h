@@ -17,6 +17,7 @@ struct health {
 	bool queued;
 	uint64_t at_boot[REG_COUNT]; /* what a reboot would bring back, as far as is known */
 	struct settings expected;    /* what the registers held when the last change was done */
+	uint64_t written;	     /* the registers that a command may have changed since */
 	unsigned int turn;
 	size_t banner_matched;
 
@@ -31,8 +32,13 @@ void health_init(struct health *health, struct event_base *base);
 /* Starts or stops the checks that run each second. */
 void health_watch(struct health *health, bool watching);
 
-/* A reply was lost: checks at once, and holds frames back meanwhile. */
+/* A reply was lost: checks at once, even in the middle of a job, and holds frames back meanwhile.
+ */
 void health_suspect(struct health *health);
+
+/* Takes in the outcome of the runner's request, after the reader has. Any read can show a reboot.
+ */
+void health_learn(struct health *health);
 
 void health_watch_for_banner(struct health *health, const uint8_t *bytes, size_t size);
 

@@ -421,6 +421,7 @@ static void on_answered(struct runner *runner)
 	reader_learn(&module->reader);
 	if (runner->outcome == OUTCOME_DONE)
 		news_carried_out(&module->news, runner->request.frame.code);
+	health_learn(&module->health);
 }
 
 static void on_job_ends(struct runner *runner, const struct job *job)

@@ -124,7 +124,7 @@ static void check_frame_rate(struct test *test, const struct check *check)
 	}
 	each = MAX(on_line, MAX(test->command_time, round_trip / window));
 	test_found(test, 100 * on_line >= RATE_PERCENT_MIN * each, json_integer(US_PER_S / each),
-		   "%d frames of 8 bytes a second, of the %d that %u baud allow",
+		   "up to %d frames of 8 bytes a second, of the %d that %u baud allow",
 		   (int)(US_PER_S / each), (int)(US_PER_S / on_line), test->line.baud);
 	test_advise(
 		test,
