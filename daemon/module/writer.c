@@ -170,9 +170,7 @@ static int explain_refusal(struct writer *writer, struct job *job)
 static int take_next_step(struct writer *writer, const struct job *job)
 {
 	struct runner *runner = writer->runner;
-	/* Frames wait for the reads that follow a lost reply. */
-	struct request request = { .alone = writer->reader->suspicious &&
-					    writer->reader->picture.stale };
+	struct request request = { 0 };
 
 	if (writer->scheduler_paused &&
 	    !picture_next_step(&writer->reader->picture, &writer->goal, &request.frame)) {
