@@ -9,6 +9,7 @@
 #include <linux/can.h>
 #include <poll.h>
 #include <pty.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -115,8 +116,10 @@ static void execute(struct adapter *adapter, const char *text)
 
 static void run_once(struct adapter *adapter)
 {
+	/* As on a serial port, a host that is too fast has to wait. */
+	bool has_room = adapter->to_bus.tail - adapter->to_bus.head < QUEUE_SIZE / 2;
 	struct pollfd fds[] = {
-		{ .fd = adapter->pty, .events = POLLIN },
+		{ .fd = adapter->pty, .events = has_room ? POLLIN : 0 },
 		{ .fd = adapter->bus, .events = POLLIN },
 	};
 	int64_t due = MIN(line_due(&adapter->to_bus), line_due(&adapter->to_host));
