@@ -12,8 +12,7 @@ pcanlind - bridge a PCAN-LIN module to SocketCAN
 
 *pcanlind* makes the CAN bus and the LIN bus of a PCAN-LIN module the SocketCAN
 interfaces _NAME_-can and _NAME_-lin, and serves a control socket for
-*pcanlinctl*(1). One process serves one module, and stays in the foreground. It
-has run against *pcanlin-sim*(1) only, and not against hardware.
+*pcanlinctl*(1). One process serves one module, and stays in the foreground.
 
 It creates missing interfaces as vcan. They outlive the daemon, so a running
 *candump*(1) keeps working. It finds the module at any of its baud rates and
@@ -25,7 +24,10 @@ serial port. A clean exit undoes both. The module's flash is written only by
 *pcanlinctl flash*.
 
 Frames go to a bus in order and at most once. While the link is down or the bus
-is off they are dropped, and *pcanlinctl counters* accounts for each.
+is off they are dropped, and *pcanlinctl counters* accounts for each. A program
+that writes faster than the serial line carries is held back, unless
+*bridge.overload* is drop. An interface shows NO-CARRIER while there is no module,
+and only one daemon can use it.
 
 # OPTIONS
 
@@ -47,7 +49,7 @@ is off they are dropped, and *pcanlinctl counters* accounts for each.
 
 *--set-up*
 	Only create the interfaces and bring them up. That takes CAP_NET_ADMIN;
-	afterwards the daemon needs no capability.
+	afterwards the daemon can bridge without a capability, but see *THE HELPER*.
 
 *-v*, *--verbose*
 	Log more.
@@ -78,6 +80,23 @@ or that hangs for 10 seconds. *systemctl status* shows the state of the link, an
 
 Members of the group pcanlin may use the control socket.
 
+# THE HELPER
+
+A small second process, *pcanlind-helper*, does what takes CAP_NET_ADMIN and
+CAP_NET_RAW. It keeps the qdisc that holds senders back, sets the carrier, makes a
+deleted interface again, and opens the packet socket through which the daemon
+hears senders with loopback off. It takes a few requests of a fixed size about the
+two configured interfaces, and sees nothing of the serial line or of a client. When
+the daemon is gone it removes the qdisc and exits.
+
+The packet socket can receive from CAN interfaces only. Like any packet socket, it
+could be made to send on others.
+
+The daemon forks the helper, unless *PCANLIN_HELPER* names a socket to reach it
+through. The service uses that for *pcanlind-helper@*_NAME_*.socket*, which it
+starts itself. Where the helper lacks its privileges, frames are bridged all the
+same, and *pcanlinctl status* says what is missing.
+
 # FILES
 
 /etc/pcanlin/_NAME_.conf
@@ -86,8 +105,12 @@ Members of the group pcanlin may use the control socket.
 /run/pcanlin/_NAME_.sock
 	The control socket, with mode 0660.
 
-/run/pcanlin/_NAME_.owner
-	The module's own baud rate and forward masks, for a start after a crash.
+/var/lib/pcanlin/_NAME_.owner
+	The module's own values behind what the bridge overrides, for a start after a
+	crash. It is beside the socket if that is not under /run.
+
+/var/lib/pcanlin/_NAME_.loan
+	The settings to put back after a self-test.
 
 # EXIT STATUS
 
