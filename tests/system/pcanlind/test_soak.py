@@ -6,7 +6,7 @@ import pytest
 
 from support import soak
 from support.simulator import BusFrame
-from support.soak_rules import Traffic, check_from_bus, check_to_bus
+from support.soak_rules import Traffic, check_from_bus, check_table, check_to_bus
 
 A, B, C = "123#01", "123#02", "123#03"
 
@@ -25,10 +25,10 @@ def from_bus(received, flipped=0):
 
 @pytest.mark.vcan
 def test_a_short_soak_accounts_for_every_frame(capsys):
-    status = soak.main(["--seed", "1", "--seconds", "6"])
+    status = soak.main(["--seed", "1", "--rounds", "2"])
     output = capsys.readouterr().out
     assert status == 0, output
-    assert "can to the bus:" in output
+    assert "can to the bus:" in output and "slots in 1 rounds" in output
 
 
 def test_the_rules_allow_the_losses_that_are_accounted_for():
@@ -60,3 +60,14 @@ def test_the_rules_catch_a_fault_towards_the_bus(traffic, complaint):
 def test_the_rules_catch_a_fault_from_the_bus(received, outage, complaint):
     with pytest.raises(AssertionError, match=complaint):
         check_from_bus(from_bus(received), outage)
+
+
+@pytest.mark.parametrize("seen, complaint", [
+    (["020#A55AFFFF"], "nobody asked for 020#A55AFFFF"),
+    (["020#R"], "nobody asked for 020#R"),
+    (["021#01", "020#A55A", "021#01"], "021#01 came twice"),
+    (["03C#0A1001", "03C#0A1001"], "03C#0A1001 came twice"),
+])
+def test_the_rules_catch_a_fault_in_a_table(seen, complaint):
+    with pytest.raises(AssertionError, match=complaint):
+        check_table(to_bus(seen), ["021#01"], ["03C#0A1001"])

@@ -15,6 +15,8 @@ STAMP_SPACE = socket.CMSG_SPACE(TIMEVAL.size)
 SO_TIMESTAMP, SO_SNDBUFFORCE, SO_RCVBUFFORCE = 29, 32, 33
 CAN_RAW_ERR_FILTER = 2
 
+USUAL_BUFFER = 212992
+
 
 class Frame(NamedTuple):
     time: float  # on the clock of time.time()
@@ -50,6 +52,10 @@ class RawCan:
                               (SO_RCVBUFFORCE, 16 << 20)):
             self._socket.setsockopt(socket.SOL_SOCKET, option, value)
         self._socket.bind((interface,))
+
+    def let_wait(self):
+        """Gives it the usual buffer for sending, so that it can be held back."""
+        self._socket.setsockopt(socket.SOL_SOCKET, SO_SNDBUFFORCE, USUAL_BUFFER // 2)
 
     def __enter__(self):
         return self

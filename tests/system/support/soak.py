@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from support import soak_load as load
 from support import soak_rules as rules
-from support import wait_for
+from support import soak_table, wait_for
 from support.bridge import Bridge, BridgeError
 from support.rawcan import RawCan
 from support.simulator import Simulator
@@ -72,17 +72,24 @@ class Soak:
         self.random = random.Random(seed)
         self.faults, self.events = dealt(self.random, FAULTS), dealt(self.random, EVENTS)
         self.sim = stack.enter_context(Simulator(folder, "slave 11#00A1A2A3A4A5A6A7 counter=0",
-                                                 "slave 12#5AA5"))
+                                                 "slave 12#5AA5", *soak_table.SLAVES))
         self.bridge = stack.enter_context(Bridge(
             folder, self.sim.link, f"bridge.queue={load.QUEUE}",
             *map("=".join, load.SETTINGS.items()), vcan=True))
         self.sockets = {bus: stack.enter_context(RawCan(getattr(self.bridge, bus)))
                         for bus in BUSES}
+        for socket in self.sockets.values():
+            socket.let_wait()
+        self.table = soak_table.Table(self.bridge, self.sim, self.sockets["lin"])
         self.control = stack.enter_context(self.bridge.connect())
         self.pid = self.bridge.process.pid
 
         self.rounds, self.story = 0, "the start"
-        self.totals, self.memory = Counter(), []
+        self.totals, self.memory, self.most_held = Counter(), [], 0
+        self.pass_markers({bus: [] for bus in BUSES})
+        for bus in BUSES:
+            self.sockets[bus].drain()
+            self.sim.log(bus, clear=True)
         self.counters = self.read_counters()
         self.descriptors = descriptors(self.pid)
         self.sim.command("counters reset")
@@ -101,6 +108,10 @@ class Soak:
         except BridgeError:
             return False
 
+    def look(self):
+        self.most_held = max(self.most_held, int(self.bridge.status()["can.held"]))
+        return 0.25
+
     def live_through(self, event, pauses):
         """Returns None, or the times between which the link may have been down."""
         time.sleep(pauses[0])
@@ -115,15 +126,23 @@ class Soak:
         time.sleep(pauses[2])
         return (start, end) if event.breaks_link else None
 
-    def settle(self, offered):
-        """Returns once nothing is on its way, which also shows that both buses work again."""
+    def pass_markers(self, offered):
         def marker_passes(bus):
             offered[bus].append(MARKERS[bus])
             return self.succeeds(f"send {bus} {MARKERS[bus]}")
 
-        self.command("stream off", *NO_FAULTS)
         for bus in BUSES:
+            # A client's frame would overtake those that are held back.
+            wait_for(lambda: self.control.request("status")[f"{bus}.held"] == "0",
+                     f"the frames that are held back from the {bus} bus", interval=0.1)
             wait_for(lambda: marker_passes(bus), f"a frame to reach the {bus} bus", interval=0.1)
+
+    def settle(self, offered, has_table):
+        """Returns once nothing is on its way, which also shows that both buses work again."""
+        self.command("stream off", *NO_FAULTS)
+        if has_table:
+            self.table.finish()
+        self.pass_markers(offered)
         wait_for(lambda: descriptors(self.pid) == self.descriptors,
                  f"the daemon to have {self.descriptors} descriptors again")
 
@@ -132,7 +151,7 @@ class Soak:
         return [frame.text for frame in self.sockets[bus].drain()
                 if frame.text != MARKERS["can"] and not (bus == "lin" and frame.text[3] != "#")]
 
-    def account(self, offered, outage):
+    def account(self, offered, outage, has_table):
         before, self.counters = self.counters, self.read_counters()
         bridge, sim = self.counters - before, Counter(self.sim.counters())
         self.sim.command("counters reset")
@@ -140,11 +159,19 @@ class Soak:
         for bus in BUSES:
             traffic = rules.Traffic(bus, offered[bus], self.received(bus),
                                     self.sim.log(bus, clear=True), bridge, sim)
+            rules.check_nobody_was_too_fast(traffic)
+            if bus == "lin" and has_table:
+                self.table.check(traffic)
+                self.totals.update(tables=1, slots=traffic.count("slots"),
+                                   requests=len(self.table.requests), answered=self.table.answered)
+                continue
             rules.check_to_bus(traffic)
             rules.check_from_bus(traffic, outage)
             self.totals.update({f"{bus}.written": len(traffic.offered),
                                 f"{bus}.seen": len(traffic.seen()),
                                 f"{bus}.dropped": traffic.dropped(),
+                                **{f"{bus}.{name}": traffic.count(name)
+                                   for name in ("sent", "unconfirmed", "received")},
                                 f"{bus}.from-nodes": len(traffic.from_nodes())})
 
     def check_memory(self):
@@ -160,24 +187,33 @@ class Soak:
         faults, event = [next(self.faults) for _ in range(3)], next(self.events)
         pauses = [self.random.uniform(0.1, 1.2) for _ in range(3)]
         self.rounds += 1
-        self.story = f"round {self.rounds}: {', '.join([*faults, *event.begin, *event.end])}"
+        bursts, has_table = self.rounds % 2 == 1, self.rounds % 3 == 2
+        parts = [*["a burst"] * bursts, *["a table"] * has_table, *faults, *event.begin, *event.end]
+        self.story = f"round {self.rounds}: {', '.join(parts)}"
         announce(self.story)
 
-        writers = {bus: load.Writer(self.sockets[bus], generator()) for bus in BUSES}
+        writers = {bus: load.Writer(self.sockets[bus], generator(), bursts) for bus in BUSES}
+        if has_table:
+            self.table.start()
+            lin_steps = [self.table.write, self.table.diagnose]
+        else:
+            self.command(f"stream lin {load.LIN_STREAM}#{self.random.randbytes(8).hex()} period=40")
+            lin_steps = [writers["lin"].write_lin]
         self.command(f"seed {self.random.getrandbits(32)}", *faults,
-                     f"stream can 321#{self.random.randbytes(8).hex()} period=8",
-                     f"stream lin {load.LIN_STREAM}#{self.random.randbytes(8).hex()} period=40")
-        with load.Clients(self.bridge, generator(), settings_hold=not event.reboots) as clients:
-            with load.repeating(writers["can"].write_can, writers["lin"].write_lin, clients.visit):
-                outage = self.live_through(event, pauses)
+                     f"stream can 321#{self.random.randbytes(8).hex()} period=8")
+        # The clients leave first, since a transfer may be waiting for one that has the LIN lock.
+        with (load.repeating(writers["can"].write_can, *lin_steps, self.look),
+              load.Clients(self.bridge, generator(), settings_hold=not event.reboots) as clients,
+              load.repeating(clients.visit)):
+            outage = self.live_through(event, pauses)
         offered = {bus: writers[bus].offered for bus in BUSES}
-        self.settle(offered)
-        self.account(offered, outage)
+        self.settle(offered, has_table)
+        self.account(offered, outage, has_table)
         self.totals["clients"] += clients.count
 
-    def run(self, seconds, announce=lambda story: None, judge_memory=True):
+    def run(self, seconds, rounds, announce=lambda story: None, judge_memory=True):
         end = time.monotonic() + seconds
-        while not self.rounds or time.monotonic() < end:
+        while not self.rounds or (time.monotonic() < end and self.rounds != rounds):
             self.run_round(announce)
             if judge_memory:
                 self.check_memory()
@@ -186,12 +222,15 @@ class Soak:
         totals, counters = self.totals, self.counters
         for bus in BUSES:
             yield (f"{bus} to the bus:   {totals[f'{bus}.written']} offered = "
-                   f"{counters[f'bridge.{bus}.sent']} sent + "
-                   f"{counters[f'bridge.{bus}.unconfirmed']} unconfirmed + "
+                   f"{totals[f'{bus}.sent']} sent + "
+                   f"{totals[f'{bus}.unconfirmed']} unconfirmed + "
                    f"{totals[f'{bus}.dropped']} dropped; the bus saw {totals[f'{bus}.seen']}, and "
                    f"the module kept back {totals[f'{bus}.unsent']}")
-            yield (f"{bus} from the bus: {counters[f'bridge.{bus}.received']} of "
+            yield (f"{bus} from the bus: {totals[f'{bus}.received']} of "
                    f"{totals[f'{bus}.from-nodes']} received; the rest met damage or an outage")
+        yield f"held back:        up to {self.most_held} CAN frames"
+        yield (f"tables:           {totals['slots']} slots in {totals['tables']} rounds; "
+               f"{totals['answered']} of {totals['requests']} diagnostic requests answered")
         yield "faults:           " + ", ".join(
             f"{count} {name.removeprefix('fault.')}" for name, count in totals.items()
             if name.startswith("fault.") and name.count(".") == 1)
@@ -214,6 +253,7 @@ def main(arguments):
     parser = argparse.ArgumentParser(prog="tests/soak")
     parser.add_argument("--seed", type=int, default=random.randrange(1_000_000))
     parser.add_argument("--seconds", type=int, default=600)
+    parser.add_argument("--rounds", type=int)
     parser.add_argument("-v", action="store_true", dest="verbose")
     options = parser.parse_args(arguments)
     output, soak = sys.stdout, None
@@ -228,7 +268,8 @@ def main(arguments):
             with contextlib.ExitStack() as stack:
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="pcl.", dir="/tmp"))
                 soak = Soak(stack, folder, options.seed)
-                soak.run(options.seconds, say if options.verbose else lambda story: None,
+                soak.run(options.seconds, options.rounds,
+                         say if options.verbose else lambda story: None,
                          judge_memory=not has_sanitizer(soak.pid))
         except (AssertionError, OSError, BridgeError) as error:
             say("\n".join(["The end of the daemon's log:", *log.getvalue().splitlines()[-20:]]))

@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from support.bridge import BridgeError
 
-QUEUE = 128
+QUEUE = 32
+BURST = 700  # more than the queue and a socket's buffer hold
 CLIENTS = 6
 
 # None is the module's default, so that each must be applied again after a reboot.
@@ -38,8 +39,8 @@ def repeating(*steps):
 class Writer:
     """Writes frames that differ in their first four bytes, and remembers them."""
 
-    def __init__(self, socket, random):
-        self.socket, self.random = socket, random
+    def __init__(self, socket, random, bursts=False):
+        self.socket, self.random, self.bursts = socket, random, bursts
         self.offered = []
         self._numbers = itertools.count(random.getrandbits(31))
 
@@ -57,8 +58,8 @@ class Writer:
         self.socket.send(*frames)
 
     def write_can(self):
-        """About 130 frames a second, and now and then more than the queue holds."""
-        count = QUEUE + 50 if self.random.random() < 0.005 else self.random.randint(1, 9)
+        """About 130 frames a second, after a burst for which it has to wait if it is to."""
+        count = BURST if self.bursts and not self.offered else self.random.randint(1, 9)
         self._write([self._can_frame() for _ in range(count)])
         return self.random.uniform(0, 0.08)
 

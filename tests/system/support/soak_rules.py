@@ -45,6 +45,25 @@ def positions(what, frames, source):
     return found
 
 
+def check_nobody_was_too_fast(traffic):
+    lost = traffic.count("dropped.queue") + traffic.count("dropped.socket")
+    assert not lost, f"{traffic.bus} to the bus: {lost} frames were dropped and not held back"
+
+
+def check_table(traffic, orders, requests):
+    """orders are the data written for the sporadic frame, and requests their first frames."""
+    seen, reboots = traffic.seen(), traffic.sim["module.boots"]
+    # Until the daemon has noticed a reboot, the module has no data for its headers.
+    seen = [frame for frame in seen if not (reboots and frame in ("020#R", "021#R"))]
+    strangers = {frame for frame in seen
+                 if frame[:3] not in ("012", "021", "022", "03C", "03D") and frame != "020#A55A"}
+    assert not strangers, f"the table: nobody asked for {' '.join(sorted(strangers))}"
+    positions("the sporadic slot", [frame for frame in seen if frame[:3] == "021"], orders)
+    positions("diagnostics", [frame for frame in seen if frame.startswith("03C#0A10")], requests)
+    positions("the slave's frames", [frame for frame in traffic.received if frame[:3] == "022"],
+              [entry.frame for entry in traffic.from_nodes()])
+
+
 def check_to_bus(traffic):
     what, seen = f"{traffic.bus} to the bus", traffic.seen()
     sent, unconfirmed = traffic.count("sent"), traffic.count("unconfirmed")
