@@ -25,6 +25,21 @@ static void report_drops(const struct bus *bus, struct notes *warnings)
 				 text.text);
 }
 
+/* A daemon without privileges cannot undo what one with them has left behind. */
+static void report_leftovers(const struct bus *bus, const char *key, struct notes *warnings)
+{
+	if (bus->iface.qdisc == QDISC_OURS)
+		notes_add(
+			warnings, key,
+			"%s has the qdisc of a daemon that was killed, which holds up frames both ways (sudo tc qdisc delete dev %s root)",
+			bus->label, bus->label);
+	else if (!bus->iface.netdev.has_carrier)
+		notes_add(
+			warnings, key,
+			"%s works, but shows NO-CARRIER since an earlier daemon ended (sudo ip link set %s mode default state up)",
+			bus->label, bus->label);
+}
+
 void report_warnings(const struct bus *bus, const struct settings *settings, struct notes *warnings)
 {
 	const struct iface *iface = &bus->iface;
@@ -38,6 +53,8 @@ void report_warnings(const struct bus *bus, const struct settings *settings, str
 			warnings, key,
 			"%s is a real CAN device, so the module's bus is copied onto its wire, and error frames are left out (to avoid both, name a vcan interface in %s)",
 			bus->label, key);
+	else if (iface->privilege_error)
+		report_leftovers(bus, key, warnings);
 	report_drops(bus, warnings);
 	if (bus->warn)
 		bus->warn(bus, settings, warnings);

@@ -2,7 +2,7 @@
  * All that the daemon may ask of its privileged helper, over a SOCK_SEQPACKET socket.
  *
  * The helper takes the two interfaces' names from the configuration, and never from a request. It
- * acts only on a vcan interface that has, or had, one of those names.
+ * acts only on a vcan interface that has or had one of those names, or that has the daemon's qdisc.
  */
 #pragma once
 

@@ -74,15 +74,19 @@ static int create(const struct interface *interface)
 		       0;
 }
 
-/* Once it is known by its name, an interface is followed through any rename. */
+/* Once it is known, an interface is followed through any rename. After one, a new helper knows it
+ * by the qdisc. */
 static int recognise(struct interface *interface, int index)
 {
 	struct netdev netdev;
+	struct qdisc qdisc;
 
 	if (index > 0 && index == interface->index)
 		return 0;
-	if (netdev_by_name(interface->name, &netdev) || netdev.index != index ||
-	    netdev.kind != NETDEV_VCAN)
+	if (netdev_by_index(index, &netdev) || netdev.kind != NETDEV_VCAN)
+		return -ENODEV;
+	if (strcmp(netdev.name, interface->name) != 0 &&
+	    (qdisc_find(index, &qdisc) || qdisc.owner != QDISC_OURS))
 		return -ENODEV;
 	interface->index = index;
 	return 0;

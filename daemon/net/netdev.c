@@ -1,11 +1,13 @@
 #include "net/netdev.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <linux/can.h>
 #include <linux/if.h>
 #include <net/if_arp.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "net/netlink.h"
 
@@ -53,6 +55,7 @@ static int take_link(const struct nlmsghdr *message, void *data)
 	}
 	netdev->index = link->ifi_index;
 	netdev->is_up = link->ifi_flags & IFF_UP;
+	netdev->has_carrier = link->ifi_flags & IFF_RUNNING;
 	return mnl_attr_parse(message, sizeof(*link), take_attribute, netdev);
 }
 
@@ -98,6 +101,28 @@ static int set_up(const char *name, bool create)
 	return netlink_talk(request, NULL, NULL);
 }
 
+/*
+ * vcan queues a frame on the processor that wrote it, so under load a writer that is moved to
+ * another overtakes its own frames. Steering all to one processor keeps their order. It takes root,
+ * and a steering that the user has set does the same and stays.
+ */
+static void keep_order(const char *name)
+{
+	char path[64], mask[64] = "";
+	struct netdev netdev;
+	int fd;
+
+	if (netdev_by_name(name, &netdev) || netdev.kind != NETDEV_VCAN)
+		return;
+	snprintf(path, sizeof(path), "/sys/class/net/%s/queues/rx-0/rps_cpus", name);
+	fd = open(path, O_RDWR | O_CLOEXEC);
+	if (fd < 0)
+		return;
+	if (read(fd, mask, sizeof(mask) - 1) > 0 && !mask[strspn(mask, "0,\n")])
+		(void)!pwrite(fd, "1", 1, 0);
+	close(fd);
+}
+
 int netdev_ensure(const char *name, struct why *why)
 {
 	struct netdev netdev;
@@ -112,8 +137,10 @@ int netdev_ensure(const char *name, struct why *why)
 			"%s exists, but is no CAN interface (choose another name with bridge.can or bridge.lin)",
 			name);
 	error = !found && netdev.is_up ? 0 : set_up(name, missing);
-	if (!error)
+	if (!error) {
+		keep_order(name);
 		return 0;
+	}
 	if (error == -EOPNOTSUPP)
 		return why_set(
 			why, error,

@@ -15,14 +15,15 @@ struct netdev {
 	int index;
 	char name[IFNAMSIZ];
 	enum netdev_kind kind;
-	bool is_up;
+	bool is_up, has_carrier;
 };
 
 /* -ENODEV if there is no such interface, and -EMEDIUMTYPE if it is not for CAN. */
 int netdev_by_name(const char *name, struct netdev *netdev);
 int netdev_by_index(int index, struct netdev *netdev);
 
-/* Creates the interface as vcan if it is missing, and brings it up. The message names the cure. */
+/* Creates the interface as vcan if it is missing, brings it up, and has it keep its frames in order
+ * where that is allowed. The message names the cure. */
 int netdev_ensure(const char *name, struct why *why);
 
 /* vcan has no carrier, but its operational state shows as one, and sockets do not mind it. */

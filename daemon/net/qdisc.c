@@ -53,8 +53,9 @@ static int take_qdisc(const struct nlmsghdr *message, void *data)
 	const struct search *search = data;
 
 	/* What the kernel puts there by itself has no handle. */
-	if (place->tcm_ifindex != search->index || place->tcm_parent != TC_H_ROOT ||
-	    !place->tcm_handle)
+	if (place->tcm_ifindex != search->index || !place->tcm_handle ||
+	    place->tcm_parent == TC_H_INGRESS || place->tcm_handle == QDISC_BUCKET_HANDLE ||
+	    search->found->owner == QDISC_FOREIGN)
 		return MNL_CB_OK;
 	search->found->owner = place->tcm_handle == QDISC_HANDLE ? QDISC_OURS : QDISC_FOREIGN;
 	return mnl_attr_parse(message, sizeof(*place), take_statistics, search->found);
@@ -66,7 +67,7 @@ int qdisc_find(int index, struct qdisc *qdisc)
 	struct search search = { index, qdisc };
 	struct netlink_buffer buffer;
 
-	*qdisc = (struct qdisc){ QDISC_NONE };
+	*qdisc = (struct qdisc){ .owner = QDISC_NONE };
 	return netlink_talk(begin(&buffer, RTM_GETQDISC, NLM_F_DUMP, (struct tcmsg){ 0 }),
 			    take_qdisc, &search);
 }

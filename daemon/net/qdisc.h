@@ -22,7 +22,7 @@
 enum qdisc_owner {
 	QDISC_NONE,
 	QDISC_OURS,
-	QDISC_FOREIGN,
+	QDISC_FOREIGN, /* at the root, or anywhere inside ours */
 };
 
 struct qdisc {

@@ -3,7 +3,7 @@
 
 : "${top:?common.sh comes first}"
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/pcanlin
-can_modules=(overlay vcan can-raw can-bcm slcan sch_prio sch_tbf)
+can_modules=(overlay vcan can-raw can-bcm slcan sch_prio sch_tbf sch_netem)
 qemu_modules=(virtio_pci 9pnet_virtio 9p autofs4 xhci-pci ftdi_sio can-isotp)
 
 # Debian's kernel is unpacked and not installed, which would change how the host boots.

@@ -83,6 +83,13 @@ static void take(struct flow *flow, struct mmsghdr *message, const struct can_fr
 
 	if (is_classic && is_own(flow, &message->msg_hdr, frame))
 		return;
+	if (flow->is_in_doubt) {
+		flow->is_in_doubt = false;
+		flow->is_spoilt |= flow->calls->has_foreign_qdisc(flow);
+	}
+	/* Those that were not ours stay in the balance, and so are counted as missed. */
+	if (flow->is_spoilt)
+		return;
 	flow->passed += is_classic ? 1 : FD_WEIGHT;
 	/* An error frame is for the programs on the interface, and the raw socket hears none. */
 	if (is_classic && frame->can_id & CAN_ERR_FLAG)
@@ -157,13 +164,14 @@ int flow_write(struct flow *flow, const struct can_frame *frame)
 		return -errno;
 	if (flow->tapped) {
 		own_add(&flow->own, frame, time);
+		flow->is_in_doubt = true;
 		/* Its copy is in the tap already, and would cost the loop another turn. */
 		timer_expire(&flow->again);
 	}
 	return 0;
 }
 
-uint32_t flow_held(struct flow *flow)
+static uint32_t count_held(struct flow *flow)
 {
 	struct batch batch;
 	int count = BATCH;
@@ -175,7 +183,16 @@ uint32_t flow_held(struct flow *flow)
 		flow->balance += MAX(count, 0);
 	}
 	flow->balance = MAX(flow->balance + new_drops(&flow->raw), BALANCE_MIN);
-	return MAX(flow->balance, 0);
+	return MAX(MAX(flow->balance, (int64_t)(flow->seen_written - flow->passed)), 0);
+}
+
+uint32_t flow_held(struct flow *flow)
+{
+	struct qdisc qdisc;
+
+	if (flow->tapped && !qdisc_find(flow->tapped, &qdisc))
+		flow->seen_written = flow->passed + qdisc.waiting;
+	return count_held(flow);
 }
 
 void flow_settle(struct flow *flow)
@@ -186,8 +203,9 @@ void flow_settle(struct flow *flow)
 	do
 		flow_poll(flow);
 	while (flow->is_behind && ++rounds < BATCHES_MAX);
-	lost = flow_held(flow);
+	lost = count_held(flow);
 	flow->balance = 0;
+	flow->seen_written = 0;
 	if (lost)
 		flow->calls->missed(flow, lost);
 }
@@ -208,6 +226,7 @@ void flow_tap(struct flow *flow, int index)
 		new_drops(&flow->tap);
 	}
 	flow->own.count = 0;
+	flow->is_in_doubt = flow->is_spoilt = false;
 	flow->tapped = index && !tap_bind(flow->tap.fd, index) ? index : 0;
 	event_add(flow->tapped ? &flow->tap.readable : &flow->raw.readable, NULL);
 }

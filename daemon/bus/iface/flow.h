@@ -19,6 +19,7 @@ struct flow_calls {
 	void (*missed)(struct flow *flow, uint32_t frames); /* the kernel has dropped them */
 	void (*interrupted)(struct flow *flow);		    /* the interface was down or gone */
 	void (*moved)(struct flow *flow);		    /* passed has grown */
+	bool (*has_foreign_qdisc)(struct flow *flow);
 };
 
 struct flow {
@@ -36,8 +37,13 @@ struct flow {
 			  */
 	int64_t balance; /* frames written less frames tapped; those with loopback off make it too
 			    low */
+	/* Those passed and those waiting, at the last look at the qdisc. This has them all. */
+	uint64_t seen_written;
 
 	struct own own;
+	/* A qdisc that has just come may have doubled or altered our frames, which then look like
+	 * others'. */
+	bool is_in_doubt, is_spoilt;
 };
 
 /* Takes the sockets over. */

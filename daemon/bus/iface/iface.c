@@ -93,14 +93,28 @@ static void look_again(struct iface *iface)
 	iface->calls->changed(iface);
 }
 
-static void on_watch(evutil_socket_t fd, short what, void *data)
+static void on_news(struct timer *timer)
 {
-	struct iface *iface = data;
+	struct iface *iface = container_of(timer, struct iface, news);
 
-	if (!watch_has_news(fd))
-		return;
 	iface_poll(iface);
+	if (iface->flow.is_spoilt)
+		flow_tap(&iface->flow, 0);
 	look_again(iface);
+	iface->has_news = timer_is_running(timer);
+}
+
+static void read_watch(struct iface *iface)
+{
+	if (!watch_has_news(iface->watch_fd))
+		return;
+	iface->has_news = true;
+	timer_expire(&iface->news);
+}
+
+static void on_watch(evutil_socket_t fd, short what, void *iface)
+{
+	read_watch(iface);
 }
 
 /* One that was set down stays down: somebody meant that. One that is gone is made again. */
@@ -160,6 +174,16 @@ static void on_moved(struct flow *flow)
 	iface_of(flow)->calls->changed(iface_of(flow));
 }
 
+/* The kernel tells of a new qdisc before a frame can pass it. */
+static bool has_foreign_qdisc(struct flow *flow)
+{
+	struct iface *iface = iface_of(flow);
+	struct qdisc qdisc;
+
+	read_watch(iface);
+	return iface->has_news && !qdisc_find(flow->tapped, &qdisc) && qdisc.owner == QDISC_FOREIGN;
+}
+
 static void on_overflowed(struct throttle *throttle, uint32_t frames)
 {
 	struct iface *iface = container_of(throttle, struct iface, throttle);
@@ -200,6 +224,8 @@ static const char *explain(int error)
 {
 	if (error == -EPERM || error == -EACCES)
 		return "that takes CAP_NET_ADMIN (run as root or as the service, or set bridge.overload drop)";
+	if (error == -ENODEV)
+		return "the helper does not know it by this name (restart the daemon)";
 	if (error == -ENOENT || error == -EOPNOTSUPP)
 		return "the kernel lacks sch_prio or sch_tbf (load them and restart, or set bridge.overload drop)";
 	return strerror(-error);
@@ -222,6 +248,10 @@ bool iface_cannot_hold(const struct iface *iface, struct why *why)
 			why, true,
 			"there is no privileged helper: %s (see the log of pcanlind-helper@%s)",
 			strerror(-iface->helper.helper->error), iface->daemon_name);
+	if (throttle_is_unanswered(&iface->throttle))
+		return why_set(
+			why, true,
+			"the privileged helper hangs, so they get only a trickle (kill pcanlind-helper)");
 	return error && why_set(why, true, "%s", explain(error));
 }
 
@@ -265,8 +295,9 @@ static int open_raw(struct iface *iface)
 int iface_open(struct iface *iface, struct event_base *base, const struct iface_calls *calls,
 	       struct why *why)
 {
-	static const struct flow_calls flow_calls = { on_waking, on_offered, on_missed,
-						      on_interrupted, on_moved };
+	static const struct flow_calls flow_calls = {
+		on_waking, on_offered, on_missed, on_interrupted, on_moved, has_foreign_qdisc
+	};
 	int raw;
 
 	if (!iface_is_configured(iface))
@@ -294,6 +325,7 @@ int iface_open(struct iface *iface, struct event_base *base, const struct iface_
 	};
 	throttle_init(&iface->throttle, base);
 	timer_init(&iface->retry, base, on_retry);
+	timer_init(&iface->news, base, on_news);
 	event_assign(&iface->watch, base, iface->watch_fd, EV_READ | EV_PERSIST, on_watch, iface);
 	event_add(&iface->watch, NULL);
 	return 0;
@@ -316,6 +348,7 @@ void iface_close(struct iface *iface)
 	event_del(&iface->watch);
 	close(iface->watch_fd);
 	timer_stop(&iface->retry);
+	timer_stop(&iface->news);
 	throttle_finish(&iface->throttle);
 	flow_finish(&iface->flow);
 	iface->calls = NULL;

@@ -39,7 +39,8 @@ struct iface {
 
 	int watch_fd;
 	struct event watch;
-	struct timer retry;
+	bool has_news; /* from the watch, and not yet looked into */
+	struct timer news, retry;
 };
 
 /*

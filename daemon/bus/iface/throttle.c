@@ -21,6 +21,7 @@ static bool ask(struct throttle *throttle, enum helper_verb verb, uint32_t value
 		enum throttle_state next)
 {
 	throttle->is_asking = helper_ask(throttle->helper, verb, throttle->index, value);
+	throttle->unanswered_reviews = 0;
 	if (throttle->is_asking)
 		throttle->state = next;
 	return throttle->is_asking;
@@ -87,6 +88,7 @@ static void on_review(struct timer *timer)
 	if (flow->passed != throttle->reviewed || throttle->room < 0 || throttle->is_asking)
 		throttle->quiet_reviews = 0;
 	throttle->reviewed = flow->passed;
+	throttle->unanswered_reviews++;
 	if (++throttle->quiet_reviews <= QUIET_REVIEWS) {
 		timer_start(timer, REVIEW_PERIOD);
 	} else {
@@ -119,6 +121,9 @@ void throttle_place(struct throttle *throttle, int index, bool has_qdisc)
 {
 	throttle->sees_qdisc = has_qdisc;
 	if (index != throttle->index) {
+		/* If a foreign qdisc has been put inside ours, the bucket is still there. */
+		if (throttle->state == THROTTLE_LIMITING)
+			ask(throttle, HELPER_ALLOW_ALL, 0, THROTTLE_OPEN);
 		throttle->index = index;
 		throttle->error = 0;
 		throttle->state = THROTTLE_ABSENT;
@@ -161,6 +166,11 @@ void throttle_forget_helper(struct throttle *throttle)
 	if (throttle_has_qdisc(throttle))
 		throttle->state =
 			throttle->demand == DEMAND_LIMIT ? THROTTLE_OPEN : THROTTLE_LIMITING;
+}
+
+bool throttle_is_unanswered(const struct throttle *throttle)
+{
+	return throttle->is_asking && throttle->unanswered_reviews * REVIEW_PERIOD > SECONDS(2);
 }
 
 void throttle_init(struct throttle *throttle, struct event_base *base)

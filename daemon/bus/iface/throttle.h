@@ -50,7 +50,7 @@ struct throttle {
 
 	struct timer review;
 	uint64_t reviewed; /* flow->passed, at the last review */
-	unsigned int quiet_reviews;
+	unsigned int quiet_reviews, unanswered_reviews;
 
 	void (*overflowed)(struct throttle *throttle, uint32_t frames); /* beyond the reserve */
 };
@@ -67,6 +67,7 @@ void throttle_demand(struct throttle *throttle, enum throttle_demand demand, int
 
 void throttle_hear(struct throttle *throttle, enum helper_verb verb, int error);
 void throttle_forget_helper(struct throttle *throttle);
+bool throttle_is_unanswered(const struct throttle *throttle);
 
 static inline bool throttle_has_qdisc(const struct throttle *throttle)
 {

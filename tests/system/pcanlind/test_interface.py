@@ -5,12 +5,13 @@ import pty
 import select
 import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 
 from support import DEADLINE, output_of, program, running, wait_for
 from support.bridge import Bridge
-from support.netdev import Sender, has_carrier, ip_link, qdiscs, short, wait_limited
+from support.netdev import Sender, has_carrier, helper_of, ip_link, qdiscs, short, wait_limited
 from support.wire import Wire, candump, numbered
 
 pytestmark = pytest.mark.vcan
@@ -40,6 +41,23 @@ def test_down_stops_the_bus_at_once_and_counts_what_was_queued_or_held(sim, brid
     ip_link("set", interface, "up")
     output_of("cansend", interface, "010#FFFF")
     assert sim.wait_sent(bus, 1) == ["010#FFFF"]
+
+
+def test_held_frames_with_loopback_off_are_counted_too(sim, bridge):
+    sim.command("option command-time 50")
+    with Sender(bridge.can, loopback=False) as sender:
+        taken = sender.fill(short(5000))
+    assert int(bridge.status()["can.held"]) > 100
+    ip_link("set", bridge.can, "down")
+    assert sum(bridge.wait_fates("can", len(taken)).values()) == len(taken)
+
+
+def test_frames_are_steered_to_one_processor_since_vcan_may_else_reorder_them(bridge):
+    steering = Path("/sys/class/net", bridge.can, "queues/rx-0/rps_cpus")
+    if steering.exists():
+        assert int(steering.read_text().replace(",", ""), 16) == 1
+    else:
+        assert os.cpu_count() == 1
 
 
 def test_down_and_up_while_the_daemon_is_not_looking_still_empties_the_queue(sim, bridge):
@@ -75,6 +93,22 @@ def test_the_same_frames_both_ways_at_once_each_pass_once_and_in_order(sim, brid
         assert wire.receive(300) == numbered(300)
     assert bridge.wait_fates("can", 500) == {"sent": 500}
     assert sim.sent("can") == numbered(500)
+
+
+@pytest.mark.parametrize("change", ["replace root handle 1: netem duplicate 100%",
+                                    "add parent 504c:1 netem delay 1200ms"])
+def test_a_qdisc_that_doubles_or_delays_never_sends_a_received_frame_back(sim, bridge, change):
+    verb, *rest = change.split()
+    with Wire(bridge.can) as wire:
+        bridge.process.send_signal(signal.SIGSTOP)
+        sim.command("stream can 321#00000000 count=300 period=5")
+        wait_for(lambda: len(sim.log("can")) > 10)
+        output_of("tc", "qdisc", verb, "dev", bridge.can, *rest)
+        bridge.process.send_signal(signal.SIGCONT)
+        wait_for(lambda: bridge.counters()["bridge.can.received"] == 300)
+        assert "a qdisc of" in bridge.status()["warning.bridge.overload"]
+        wire.send("456#01")
+        assert sim.wait_sent("can", 1) == ["456#01"]
 
 
 def test_the_carrier_follows_the_module_and_candump_survives(sim, bridge):
@@ -128,6 +162,10 @@ def test_a_rename_is_followed(short_tmp, sim, bridge):
     assert (status["can.interface"], status["can.overload"]) == (bridge.can, "wait")
     assert "warning.bridge.can" not in status and f"{old} is now called" in bridge.log()
     assert bridge.name in second_daemon(short_tmp, bridge.can).stderr
+
+    os.kill(helper_of(bridge.process.pid), signal.SIGKILL)
+    bridge.request("set bridge.overload drop")
+    wait_limited(bridge.can, False)
     bridge.stop()
     assert qdiscs(bridge.can) == ["noqueue"] and not os.path.exists(f"/sys/class/net/{old}")
 

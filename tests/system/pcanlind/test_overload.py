@@ -11,8 +11,8 @@ import pytest
 
 from support import DEADLINE, output_of, running, wait_for
 from support.bridge import Bridge
-from support.netdev import Sender, bucket, helper_of, qdiscs, short, wait_limited
-from support.rawcan import RawCan, pack
+from support.netdev import Sender, bucket, has_carrier, helper_of, qdiscs, short, wait_limited
+from support.rawcan import pack
 from support.simulator import Simulator
 from support.wire import Wire, numbered
 
@@ -39,9 +39,8 @@ def slow_down(sim):
 
 
 def test_5000_frames_of_cangen_without_a_gap_all_arrive(sim, bridge):
-    with RawCan(bridge.can) as seen:
-        output_of("cangen", bridge.can, "-g0", "-n5000", "-L0", timeout=LONG)
-        assert_all_sent(sim, bridge, [frame.text for frame in seen.receive(5000)])
+    output_of("cangen", bridge.can, "-g0", "-n5000", "-Ii", "-L0", timeout=LONG)
+    assert_all_sent(sim, bridge, [f"{number % 0x800:03X}#" for number in range(5000)])
     assert not [key for key in bridge.status() if key.startswith("warning.")]
 
 
@@ -210,11 +209,14 @@ def test_a_daemon_that_ends_or_hangs_leaves_no_sender_waiting(sim, bridge, how):
         wait_for(lambda: qdiscs(bridge.can) == qdiscs(bridge.lin) == ["noqueue"])
 
 
-def test_a_helper_that_is_killed_is_replaced_and_no_frame_is_lost(sim, bridge):
+def test_a_helper_that_hangs_is_named_and_one_that_is_killed_is_replaced(sim, bridge):
     bridge.request("set bridge.queue 16")
     with Sender(bridge.can) as sender:
+        helper = helper_of(bridge.process.pid)
+        os.kill(helper, signal.SIGSTOP)
         taken = sender.fill(short(5000))
-        os.kill(helper_of(bridge.process.pid), signal.SIGKILL)
+        wait_for(lambda: "helper hangs" in bridge.status().get("warning.bridge.overload", ""))
+        os.kill(helper, signal.SIGKILL)
         sender.write(*short(500, len(taken)))
     assert_all_sent(sim, bridge, short(len(taken) + 500))
     assert "starting another" in bridge.log()
@@ -276,6 +278,22 @@ def test_without_privileges_the_bridge_drops_and_status_says_why(short_tmp, sim,
         assert set(bridge.wait_fates("can", 500)) == {"sent", "dropped.queue"}
         bridge.request("set bridge.overload drop")
         assert "warning.bridge.overload" not in bridge.status()
+
+
+def test_without_privileges_what_a_killed_daemon_has_left_is_named(short_tmp, sim, vcan):
+    with Bridge(short_tmp, sim.link, f"bridge.can={vcan}") as first:
+        sim.command("unplug")
+        wait_for(lambda: not has_carrier(vcan))
+        first.process.send_signal(signal.SIGSTOP)
+        os.kill(helper_of(first.process.pid), signal.SIGKILL)
+        first.kill()
+    sim.command("plug")
+    with Restricted("", short_tmp, sim.link, f"bridge.can={vcan}") as bridge:
+        for _ in "qdisc", "carrier":
+            warning = bridge.status()["warning.bridge.can"]
+            output_of(*warning.split("(sudo ")[1].rstrip(")").split())
+            wait_for(lambda: bridge.status().get("warning.bridge.can") != warning)
+        assert qdiscs(vcan) == ["noqueue"] and has_carrier(vcan)
 
 
 def test_cap_net_admin_alone_is_enough_to_hold_senders_back(short_tmp, sim, vcan):
