@@ -139,7 +139,7 @@ class Soak:
 
     def settle(self, offered, has_table):
         """Returns once nothing is on its way, which also shows that both buses work again."""
-        self.command("stream off", *NO_FAULTS)
+        self.command("stream off")
         if has_table:
             self.table.finish()
         self.pass_markers(offered)
@@ -206,6 +206,8 @@ class Soak:
               load.Clients(self.bridge, generator(), settings_hold=not event.reboots) as clients,
               load.repeating(clients.visit)):
             outage = self.live_through(event, pauses)
+            # Now, since under the worst of them a sender that is held back would wait for minutes
+            self.command(*NO_FAULTS)
         offered = {bus: writers[bus].offered for bus in BUSES}
         self.settle(offered, has_table)
         self.account(offered, outage, has_table)
