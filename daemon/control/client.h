@@ -104,6 +104,3 @@ void client_subscribe(struct client *client, unsigned int streams);
 /* Queues a line of a stream, and sends what is queued. */
 void client_stream(struct client *client, const char *line, size_t length);
 void client_flush_stream(struct client *client);
-
-/* Part of control_start(). */
-void streams_start(struct control *control);

@@ -6,6 +6,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "control/streams.h"
 #include "control/verbs.h"
 
 /* Out of descriptors, the socket stays readable. */

@@ -5,6 +5,7 @@ daemon_sources += files(
   'streams.c',
   'verbs.c',
   'verbs_frames.c',
+  'verbs_lin.c',
   'verbs_loan.c',
   'verbs_module.c',
   'verbs_settings.c',

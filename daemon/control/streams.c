@@ -1,10 +1,10 @@
-/* The lines of monitor, record and trace. */
+#include "control/streams.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 #include <time.h>
 
-#include "control/client.h"
 #include "pcanlin/describe.h"
 #include "pcanlin/notation.h"
 

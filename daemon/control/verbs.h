@@ -39,6 +39,4 @@ void line_forget_client(struct client *client);
 /* verbs_frames.c */
 extern const struct verb frame_verbs[];
 void frames_forget_client(struct client *client);
-verb_fn verb_send, verb_monitor, verb_trace, verb_lin;
 bool lock_is_awaited(const struct client *client);
-void lock_release(struct client *client);

@@ -62,7 +62,7 @@ static void send_frame(struct client *client, struct bus *bus, const struct can_
 	offer(client, bus, frame, false);
 }
 
-void verb_send(struct client *client, char *rest)
+static void verb_send(struct client *client, char *rest)
 {
 	struct bus *bus = find_bus(client, text_next_word(&rest));
 	struct can_frame frame;
@@ -89,7 +89,7 @@ static void subscribe(struct client *client, const char *verb, const char *name,
 		client_error(client, "usage", "use: %s [can or lin]", verb);
 }
 
-void verb_monitor(struct client *client, char *rest)
+static void verb_monitor(struct client *client, char *rest)
 {
 	subscribe(client, "monitor", rest, STREAM_CAN, STREAM_LIN);
 }
@@ -99,7 +99,7 @@ static void verb_record(struct client *client, char *rest)
 	subscribe(client, "record", rest, STREAM_CAN_EVENTS, STREAM_LIN_EVENTS);
 }
 
-void verb_trace(struct client *client, char *rest)
+static void verb_trace(struct client *client, char *rest)
 {
 	client_subscribe(client, STREAM_TRACE);
 }
@@ -116,7 +116,7 @@ static void pass_lock_on(struct control *control)
 		client_ok(lock_holder(control));
 }
 
-void lock_release(struct client *client)
+static void lock_release(struct client *client)
 {
 	bool held = holds_lock(client);
 
@@ -156,7 +156,7 @@ static void probe(struct client *client, const char *text)
 		      &(struct can_frame){ .can_id = CAN_RTR_FLAG | id }, true);
 }
 
-void verb_lin(struct client *client, char *rest)
+static void verb_lin(struct client *client, char *rest)
 {
 	const char *action = text_next_word(&rest);
 

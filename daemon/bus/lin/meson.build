@@ -15,4 +15,3 @@ daemon_sources += files(
   'slots.c',
   'traffic.c',
 )
-daemon_sources += files('../../control/verbs_lin.c')
