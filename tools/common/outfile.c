@@ -135,3 +135,13 @@ bool outfile_is_stdout(const char *path)
 {
 	return path && (!strcmp(path, "-") || !strcmp(path, "/dev/stdout"));
 }
+
+bool outfile_would_replace(const char *path, const char *input)
+{
+	struct stat old, source;
+
+	if (strcmp(input, "-") != 0 ? stat(input, &source) : fstat(STDIN_FILENO, &source))
+		return false;
+	return !stat(path, &old) && S_ISREG(old.st_mode) && old.st_dev == source.st_dev &&
+	       old.st_ino == source.st_ino;
+}

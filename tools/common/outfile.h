@@ -11,3 +11,6 @@ int outfile_write(const char *path, const void *data, size_t size, struct why *w
 
 /* Whether the user means standard output, which the caller then writes itself. */
 bool outfile_is_stdout(const char *path);
+
+/* Whether path is the file that is being read, under any name. The input - is standard input. */
+bool outfile_would_replace(const char *path, const char *input);

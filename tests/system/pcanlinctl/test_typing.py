@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import shutil
 import signal
 import subprocess
 import threading
@@ -11,6 +12,7 @@ import pytest
 
 from support import DEADLINE, program, wait_for
 from support.ctl import Ctl, ScriptedDaemon
+from support.roof import ROOF
 
 pytest_plugins = ["support.rig"]
 
@@ -88,6 +90,18 @@ def test_a_failed_dump_or_import_leaves_the_old_file(tmp_path):
     assert "no daemon" in Ctl("-S", tmp_path / "absent").fails("dump", "-o", old)
     assert "unknown key" in Ctl().fails("import", "-", "-o", old, stdin="can.bitrat = 1M")
     assert old.read_text() == PROFILE and os.listdir(tmp_path) == ["bench.ini"]
+
+
+@pytest.mark.parametrize("verb", ["import", "export"])
+def test_the_output_never_replaces_the_input(tmp_path, verb):
+    ldf = shutil.copy(ROOF, tmp_path)
+    (tmp_path / "link").symlink_to(ldf)
+    assert "would replace" in Ctl().fails(verb, ldf, "-o", tmp_path / "link", status=2)
+    with open(ldf) as source:
+        done = subprocess.run([program("pcanlinctl"), verb, "-", "-o", ldf], stdin=source,
+                              capture_output=True, text=True)
+    assert done.returncode == 2 and "would replace" in done.stderr
+    assert (tmp_path / "link").read_text() == ROOF.read_text()
 
 
 def test_a_saved_profile_is_what_would_be_printed_and_keeps_its_mode_and_link(daemon, tmp_path):

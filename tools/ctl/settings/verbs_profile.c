@@ -1,6 +1,7 @@
 /* The verbs that move all settings between the module and files. */
 #include <errno.h>
 
+#include "common/outfile.h"
 #include "ctl/client/remote.h"
 #include "ctl/settings/input.h"
 #include "ctl/settings/load.h"
@@ -68,10 +69,15 @@ static int run_load(struct call *call)
 
 static int run_import(struct call *call)
 {
+	const char *output = call_option(call, "output");
 	struct profile profile;
 	struct setup *setup;
-	int status = input_read(call, call->words[0], &profile, &setup);
+	int status;
 
+	if (output && !outfile_is_stdout(output) && outfile_would_replace(output, call->words[0]))
+		return cli_usage(&call->cli, "-o %s would replace the file that is imported",
+				 output);
+	status = input_read(call, call->words[0], &profile, &setup);
 	if (status == CLI_OK && setup)
 		status = setup_check_alone(setup, &call->cli);
 	if (status == CLI_OK)

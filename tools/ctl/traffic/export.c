@@ -4,7 +4,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "common/arg.h"
 #include "common/jsonline.h"
@@ -30,14 +29,6 @@ static void on_warning(void *data, unsigned int line, const char *text)
 		return;
 	json_object_set_new_nocheck(job->warnings, text, json_null());
 	cli_warn(job->cli, "%s%s%.0u: %s", job->path, line ? ":" : "", line, text);
-}
-
-static bool is_same_file(const char *a, const char *b)
-{
-	struct stat first, second;
-
-	return !stat(a, &first) && !stat(b, &second) && first.st_dev == second.st_dev &&
-	       first.st_ino == second.st_ino;
 }
 
 static int deliver(const struct conversion *job, const struct dbc *dbc)
@@ -97,7 +88,7 @@ int export_run(struct call *call)
 		job.output = NULL;
 	if (cli->json && !job.output)
 		return cli_usage(cli, "--json needs -o FILE, since a DBC is not JSON");
-	if (job.output && is_same_file(job.path, job.output))
+	if (job.output && outfile_would_replace(job.output, job.path))
 		return cli_usage(cli, "-o %s would replace the LDF itself", job.output);
 	options.id_offset = offset;
 	options.extended = call_option(call, "extended") || offset > PCANLIN_CAN_STANDARD_ID_MAX;
