@@ -58,7 +58,11 @@ void timing_fit_timeouts(struct settings *changes, const struct settings *now)
 		uint32_t usual = needed_ms(timeout, DEFAULT_BITRATE), old = usual;
 		uint32_t ms = fitting_ms(timeout, settings_get(changes, KEY(LIN_BITRATE)));
 
-		if (now && settings_has(now, timeout->key)) {
+		if (now && !settings_has(now, timeout->key)) {
+			settings_remove(changes, timeout->key);
+			continue;
+		}
+		if (now) {
 			old = settings_get(now, timeout->key);
 			ms = MAX(ms, chosen_ms(timeout, now));
 		}

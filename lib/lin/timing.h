@@ -9,7 +9,8 @@ uint32_t timing_longest_us(unsigned int length, uint32_t bitrate);
 
 /*
  * Names the lin.timeout.length keys that the lin.bitrate in changes needs. now is what the module
- * has, or NULL for its defaults. A time-out that a user has made longer stays.
+ * has, or NULL for its defaults. A time-out that a user has made longer stays, and one that the
+ * firmware lacks is left out.
  */
 void timing_fit_timeouts(struct settings *changes, const struct settings *now);
 

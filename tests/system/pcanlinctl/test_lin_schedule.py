@@ -113,3 +113,10 @@ def test_a_large_ldf_comes_back_whole_and_one_past_the_limit_is_only_applied(rig
 ], ids=lambda value: str(value[-1]) if isinstance(value, list) else "")
 def test_what_cannot_be_done_is_explained(shared_rig, arguments, status, message):
     assert message in shared_rig.ctl.fails(*arguments, status=status)
+
+
+def test_a_firmware_without_the_time_outs_still_takes_a_slow_bus(short_tmp):
+    with Rig(short_tmp, f"ldf {ROOF}", "option lacks 0x92,0xA6") as rig:
+        done = rig.ctl.run("load", ROOF, "--schedule", "Plain")
+        assert done.returncode == 0 and "lacks the lin.timeout keys" in done.stderr
+        assert rig.sim.registers()["lin.bitrate"] == 10417

@@ -187,6 +187,12 @@ int setup_prepare(struct setup *setup, struct call *call, struct settings *setti
 	const struct cli *cli = &call->cli;
 	int by_daemon;
 
+	if (settings_has(settings, KEY(LIN_TIMEOUT_LENGTH8)) &&
+	    !settings_has(now, KEY(LIN_TIMEOUT_LENGTH8)))
+		cli_warn(
+			cli,
+			"at %u bit/s long frames may time out, and this firmware lacks the lin.timeout keys",
+			setup->ldf->bitrate);
 	role_take_over(settings, now);
 	if (hand_over(setup, call))
 		return call_fail(call);
