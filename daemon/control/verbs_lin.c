@@ -6,6 +6,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "bus/lin/cluster_status.h"
 #include "control/verbs.h"
 #include "lin/lookup.h"
 #include "lin/table.h"
@@ -214,6 +215,7 @@ static void list_tables(struct client *client)
 {
 	const struct cluster *cluster = cluster_of(client);
 	const struct ldf *ldf = cluster->copy->ldf;
+	const struct ldf_schedule *current = cluster_current_table(cluster);
 	char key[BRIDGE_TEXT_SIZE];
 
 	for (size_t i = 0; i < ldf->schedule_count; i++) {
@@ -224,8 +226,8 @@ static void list_tables(struct client *client)
 			     cluster_needs_daemon(cluster, cluster->copy, table) ? "daemon" :
 										   "module");
 	}
-	if (cluster->table)
-		client_value(client, "running", "%s", cluster->table->name);
+	if (current)
+		client_value(client, "running", "%s", current->name);
 	client_ok(client);
 }
 

@@ -7,6 +7,9 @@
 #include "lin/timing.h"
 #include "pcanlin/value.h"
 
+/* bridge.table for a table that has that name */
+#define TABLE_CALLED_NONE "(" CLUSTER_NONE ")"
+
 static struct module *module_of(const struct cluster *cluster)
 {
 	return cluster->master->bus->module;
@@ -44,12 +47,20 @@ bool cluster_needs_daemon(const struct cluster *cluster, const struct ldf_copy *
 
 static int name_table(const struct ldf_schedule *table, struct settings *settings, struct why *why)
 {
-	if (table && !strcmp(table->name, CLUSTER_NONE))
-		return why_set(why, -EINVAL, "a table cannot be called %s (rename it)",
-			       CLUSTER_NONE);
+	const char *name = CLUSTER_NONE;
+
 	if (table && !table->slot_count)
 		return why_set(why, -EINVAL, "the table %.100s has no slots", table->name);
-	return value_parse(settings, KEY(BRIDGE_TABLE), table ? table->name : CLUSTER_NONE, why);
+	if (table)
+		name = strcmp(table->name, CLUSTER_NONE) != 0 ? table->name : TABLE_CALLED_NONE;
+	return value_parse(settings, KEY(BRIDGE_TABLE), name, why);
+}
+
+static const struct ldf_schedule *named_table(const struct ldf_copy *copy, const char *name)
+{
+	if (!copy || !strcmp(name, CLUSTER_NONE))
+		return NULL;
+	return ldf_find_schedule(copy->ldf, !strcmp(name, TABLE_CALLED_NONE) ? CLUSTER_NONE : name);
 }
 
 int cluster_choose_role(const struct ldf_copy *copy, const char *nodes, const char *table,
@@ -85,9 +96,7 @@ static bool is_wanted(const struct cluster *cluster, const struct ldf_copy *copy
 static const struct ldf_schedule *wanted_table(const struct cluster *cluster,
 					       const struct ldf_copy *copy)
 {
-	const char *name = wanted_text(cluster, KEY_BRIDGE_TABLE);
-
-	return copy && strcmp(name, CLUSTER_NONE) != 0 ? ldf_find_schedule(copy->ldf, name) : NULL;
+	return named_table(copy, wanted_text(cluster, KEY_BRIDGE_TABLE));
 }
 
 /* After this, nothing points into the LDF that counted before. */
@@ -306,8 +315,7 @@ void cluster_load(struct cluster *cluster, struct cluster_order *order, struct l
 
 	order->cluster = cluster;
 	order->copy = copy;
-	order->table =
-		copy ? ldf_find_schedule(copy->ldf, order->changes.text[KEY_BRIDGE_TABLE]) : NULL;
+	order->table = named_table(copy, order->changes.text[KEY_BRIDGE_TABLE]);
 	if (check_scheduler(cluster, order->table, &why)) {
 		ldf_copy_free(copy);
 		order->done(order, -EBUSY, why.text);

@@ -35,13 +35,21 @@ static void note_ids(struct notes *status, const char *key, uint64_t ids)
 		notes_add(status, key, "%s", text);
 }
 
+const struct ldf_schedule *cluster_current_table(const struct cluster *cluster)
+{
+	const struct ldf_schedule *running = master_running(cluster->master);
+
+	/* The module's own list has no name. */
+	return running && running->name ? running : cluster->table;
+}
+
 void cluster_describe(const struct cluster *cluster, struct notes *status)
 {
 	const struct master *master = cluster->master;
 	const char *nodes = module_wanted(master->bus->module)->text[KEY_BRIDGE_NODES];
 	const struct ldf_schedule *running = master_running(master);
 	const struct ldf_schedule *table = running ? running : master->agenda.table;
-	const struct ldf_schedule *named = table && table->name ? table : cluster->table;
+	const struct ldf_schedule *named = cluster_current_table(cluster);
 	uint64_t all = 0, regular = table ? collect_ids(table, &all) : 0;
 	const char *state = master->agenda.asleep ? "asleep" : "stopped";
 
@@ -69,5 +77,6 @@ void cluster_warn(const struct cluster *cluster, const struct settings *settings
 		notes_add(
 			warnings, "bridge.scheduler",
 			"bridge.scheduler is module, and the module cannot run %.100s as written (set bridge.scheduler auto)",
-			cluster->table->name);
+			cluster->table->name)
+			->cause = "bridge.table";
 }

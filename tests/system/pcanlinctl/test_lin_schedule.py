@@ -77,6 +77,9 @@ def test_the_module_plays_the_rest_of_the_bus(roof):
     assert published(roof.sim) == [0x10, 0x11, 0x12, 0x23, 0x24]
     wait_on_bus(roof.sim, "010#00FF", "020#00FE", "024#FE")
     assert roof.ctl.values("lin", "configure")["Blind"] == "skipped: the module plays it"
+    assert "the module plays Blind, and answers no" in roof.ctl.fails(
+        "lin", "identify", "Blind", "--timeout", "100ms")
+    assert "(lin schedule off)" in roof.ctl.fails("lin", "scan")
 
 
 def test_a_large_ldf_comes_back_whole_and_one_past_the_limit_is_only_applied(rig, tmp_path):
@@ -120,3 +123,28 @@ def test_a_firmware_without_the_time_outs_still_takes_a_slow_bus(short_tmp):
         done = rig.ctl.run("load", ROOF, "--schedule", "Plain")
         assert done.returncode == 0 and "lacks the lin.timeout keys" in done.stderr
         assert rig.sim.registers()["lin.bitrate"] == 10417
+
+
+def test_a_table_may_be_called_none(roof, tmp_path):
+    (tmp_path / "bus.ldf").write_text(ROOF.read_text().replace("Drive", "none"))
+    roof.ctl("load", tmp_path / "bus.ldf", "--node", "Body")
+    assert roof.ctl.json("lin", "schedule")["running"] is None
+    roof.ctl("load", tmp_path / "bus.ldf", "--schedule", "none")
+    wait_on_bus(roof.sim, "010#00FF", "024#FE")
+    assert roof.ctl.json("lin", "schedule")["running"] == "none"
+
+
+def test_a_table_that_runs_once_is_the_running_one(roof, tmp_path):
+    (tmp_path / "bus.ldf").write_text(ROOF.read_text().replace(
+        "Schedule_tables {", "Schedule_tables { Slow { GlassHistory delay 60000 ms; }"))
+    roof.ctl("load", tmp_path / "bus.ldf", "--schedule", "Drive")
+    with roof.ctl.start("lin", "schedule", "Slow", "--once"):
+        wait_for(lambda: roof.ctl.json("status")["lin.table"] == "Slow")
+        assert roof.ctl.json("lin", "schedule")["running"] == "Slow"
+
+
+def test_a_switch_to_a_table_that_the_module_garbles_says_so(roof):
+    roof.ctl("set", "bridge.scheduler", "module")
+    roof.ctl("load", ROOF, "--schedule", "Plain")
+    done = roof.ctl.run("lin", "schedule", "Commission")
+    assert "the module cannot run Commission as written" in done.stderr

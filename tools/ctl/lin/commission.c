@@ -277,20 +277,6 @@ static int visit(struct commission *commission, const struct ldf_node *node)
 	return CLI_OK;
 }
 
-/* Fails as the client does. */
-static int find_played(struct commission *commission)
-{
-	struct reply status = { 0 };
-	int error = client_request(&commission->call->client, &status, "status");
-	const char *nodes = reply_find(&status, "lin.nodes");
-	struct why ignored; /* --ldf may name another file than the one that was loaded */
-
-	if (nodes)
-		role_add_nodes(&commission->played, nodes, &ignored);
-	reply_free(&status);
-	return error;
-}
-
 static int conclude(struct commission *commission)
 {
 	const struct cli *cli = &commission->call->cli;
@@ -334,9 +320,7 @@ static int visit_all(struct commission *commission, const struct ldf_node *only)
 
 static int commission_nodes(struct call *call, const struct description *description)
 {
-	struct commission commission = { .call = call,
-					 .description = description,
-					 .played.ldf = description->ldf };
+	struct commission commission = { .call = call, .description = description };
 	const struct ldf_node *only = NULL;
 	struct why why;
 
@@ -345,7 +329,9 @@ static int commission_nodes(struct call *call, const struct description *descrip
 		if (!only)
 			return cli_fail(&call->cli, "name", "%s %s", description->path, why.text);
 	}
-	return find_played(&commission) ? call_fail(call) : visit_all(&commission, only);
+	if (description_find_played(description, call, &commission.played))
+		return call_fail(call);
+	return visit_all(&commission, only);
 }
 
 int commission_run(struct call *call)

@@ -3,7 +3,7 @@
 
 #include "ctl/verb.h"
 #include "ldf/ldf.h"
-#include "lin/remarks.h"
+#include "lin/role.h"
 #include "textfile/textfile.h"
 
 /* The option that names the file, for a verb's table */
@@ -28,6 +28,10 @@ struct description {
  */
 int description_open(struct description *description, struct call *call, bool required);
 void description_close(struct description *description);
+
+/* Asks the daemon which of its nodes the module plays. Fails as the client does. */
+int description_find_played(const struct description *description, struct call *call,
+			    struct role *played);
 
 /* Shows lib/lin's remarks as warnings, each with its file and line. */
 struct description_remarks {

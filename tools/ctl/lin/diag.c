@@ -37,9 +37,24 @@ static int fail_refused(const struct cli *cli, const struct transfer *transfer)
 	return cli_fail(&text_only, transfer->code, "%s", transfer->why.text);
 }
 
-static int ask(struct call *call, const struct target *target, struct transfer *transfer)
+static void explain_silence(struct call *call, const struct target *target, struct why *why)
 {
 	const struct ldf_node *node = target->node;
+	struct role played;
+
+	if (!description_find_played(&target->description, call, &played) &&
+	    role_plays(&played, node))
+		text_append(why->text, sizeof(why->text),
+			    "; the module plays %.64s, and answers no diagnostic request",
+			    node->name);
+	else if (node->initial_nad != LDF_NONE && node->initial_nad != node->nad)
+		text_append(why->text, sizeof(why->text),
+			    "; a new %.64s has NAD 0x%02X until lin configure", node->name,
+			    node->initial_nad);
+}
+
+static int ask(struct call *call, const struct target *target, struct transfer *transfer)
+{
 	int error;
 
 	transfer->request.nad = target->nad;
@@ -53,11 +68,8 @@ static int ask(struct call *call, const struct target *target, struct transfer *
 		return call_fail(call);
 	if (error == -EREMOTE)
 		return fail_refused(&call->cli, transfer);
-	if (error == -ENODATA && node && node->initial_nad != LDF_NONE &&
-	    node->initial_nad != node->nad)
-		text_append(transfer->why.text, sizeof(transfer->why.text),
-			    "; a new %.64s has NAD 0x%02X until lin configure", node->name,
-			    node->initial_nad);
+	if (error == -ENODATA && target->node)
+		explain_silence(call, target, &transfer->why);
 	return cli_fail(&call->cli, transfer->code, "%s", transfer->why.text);
 }
 

@@ -1,5 +1,6 @@
 #include "ctl/lin/master.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "ctl/client/remote.h"
@@ -11,23 +12,25 @@ struct obstacles {
 	char text[1024];
 };
 
-static void add_obstacle(struct obstacles *obstacles, struct key key, const char *code,
-			 const char *reason, const char *cure)
+static void add_obstacle(struct obstacles *obstacles, const char *code, const char *reason,
+			 const char *cure)
 {
-	char name[KEY_NAME_SIZE];
-
-	text_append(obstacles->text, sizeof(obstacles->text), "%s%s (set %s %s)",
-		    obstacles->code ? "; " : "", reason, key_name(key, name), cure);
+	text_append(obstacles->text, sizeof(obstacles->text), "%s%s (%s)",
+		    obstacles->code ? "; " : "", reason, cure);
 	if (!obstacles->code)
 		obstacles->code = code;
 }
 
 static void demand(struct obstacles *obstacles, struct key key, uint32_t value, const char *code,
-		   const char *reason, const char *cure)
+		   const char *reason, const char *spelling)
 {
-	if (settings_has(obstacles->settings, key) &&
-	    settings_get(obstacles->settings, key) != value)
-		add_obstacle(obstacles, key, code, reason, cure);
+	char name[KEY_NAME_SIZE], cure[2 * KEY_NAME_SIZE];
+
+	if (!settings_has(obstacles->settings, key) ||
+	    settings_get(obstacles->settings, key) == value)
+		return;
+	snprintf(cure, sizeof(cure), "set %s %s", key_name(key, name), spelling);
+	add_obstacle(obstacles, code, reason, cure);
 }
 
 static void demand_diagnostics(struct obstacles *obstacles, uint8_t id)
@@ -60,9 +63,10 @@ static int check_schedule(struct call *call, unsigned int needs, struct obstacle
 	bus->scheduled = state ? !strcmp(state, "running") :
 				 settings_get(obstacles->settings, KEY(LIN_MASTER));
 	if (bus->scheduled && (!state || needs & MASTER_IDLE_BUS))
-		add_obstacle(obstacles, KEY(LIN_MASTER), "scheduler",
+		add_obstacle(obstacles, "scheduler",
 			     "the scheduler is running, and leaves no room for other frames",
-			     "off");
+			     reply_find(&status, "lin.table") ? "lin schedule off" :
+								"set lin.master off");
 	reply_free(&status);
 	return error;
 }

@@ -262,7 +262,7 @@ static void check_data_per_id(struct test *test, const struct check *check)
 		"it is",
 		"only for the ID that was given data last",
 		"data-per-id=off",
-		"Publish one ID only (lin.frame.ID.publish), and send other frames whole, as the master.",
+		"As the master, set bridge.scheduler daemon, which sends each frame whole. As a slave, publish one ID only.",
 	};
 	struct pcanlin_lin first = test_frame(test, test->lin_ids[0], TEST_LIN_BYTE);
 	struct pcanlin_lin last = test_frame(test, test->lin_ids[1], (uint8_t)~TEST_LIN_BYTE);
