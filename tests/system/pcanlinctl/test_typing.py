@@ -109,7 +109,8 @@ def test_a_saved_profile_is_what_would_be_printed_and_keeps_its_mode_and_link(da
     (old := tmp_path / "bench.ini").write_text(PROFILE)
     old.chmod(0o640)
     (link := tmp_path / "link").symlink_to(old)
-    for arguments in (["import", old], ["dump"], ["--json", "dump"]):
+    (source := tmp_path / "source.ini").write_text(PROFILE)
+    for arguments in (["import", source], ["dump"], ["--json", "dump"]):
         printed = daemon.ctl(*arguments, "-o", "-")
         assert daemon.ctl(*arguments, "-o", link) == ""
         assert old.read_text() == printed == daemon.ctl(*arguments)
