@@ -38,7 +38,7 @@ static void define_frame(struct ldf_parser *parser, struct ldf_frame *frame)
 static void read_id(struct ldf_parser *parser, struct ldf_frame *frame)
 {
 	struct ldf_token token = parser->token;
-	struct ldf_number id = ldf_read_number(parser, "a frame ID");
+	struct ldf_number id = ldf_read_code(parser, "a frame ID");
 
 	if (ldf_number_within(&id, LDF_MAX_ID))
 		frame->id = (int)id.magnitude;

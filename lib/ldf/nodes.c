@@ -99,7 +99,7 @@ void ldf_read_nodes(struct ldf_parser *parser, void *owner UNUSED)
 
 static int read_bounded(struct ldf_parser *parser, const char *what, unsigned int max)
 {
-	struct ldf_number number = ldf_read_number(parser, what);
+	struct ldf_number number = ldf_read_code(parser, what);
 
 	if (ldf_number_within(&number, max))
 		return (int)number.magnitude;

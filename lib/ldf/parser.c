@@ -5,6 +5,8 @@
 #include <string.h>
 #include <strings.h>
 
+#include "pcanlin/text.h"
+
 #define MAX_QUOTED 40
 
 void ldf_fail(struct ldf_parser *parser, unsigned int line, const char *format, ...)
@@ -300,6 +302,16 @@ struct ldf_number ldf_read_number(struct ldf_parser *parser, const char *what)
 	}
 	ldf_advance(parser);
 	return number;
+}
+
+struct ldf_number ldf_read_code(struct ldf_parser *parser, const char *what)
+{
+	const struct ldf_token *token = &parser->token;
+	struct why why;
+
+	if (token->kind == TOKEN_WORD && text_check_padding(token->text, token->length, &why))
+		ldf_warn(parser, token->line, "%s", why.text);
+	return ldf_read_number(parser, what);
 }
 
 double ldf_read_quantity(struct ldf_parser *parser, const char *what, const struct ldf_unit *units)

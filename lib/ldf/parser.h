@@ -120,6 +120,9 @@ const char *ldf_read_name(struct ldf_parser *parser, const char *what);
 const char *ldf_read_text(struct ldf_parser *parser, const char *what);
 const char *ldf_read_version(struct ldf_parser *parser);
 struct ldf_number ldf_read_number(struct ldf_parser *parser, const char *what);
+
+/* For an ID, an address or data, which people often write in hex: 010 gets a warning. */
+struct ldf_number ldf_read_code(struct ldf_parser *parser, const char *what);
 double ldf_read_quantity(struct ldf_parser *parser, const char *what, const struct ldf_unit *units);
 double ldf_read_milliseconds(struct ldf_parser *parser, const char *what);
 

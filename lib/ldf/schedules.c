@@ -40,7 +40,7 @@ static bool read_arguments(struct ldf_parser *parser, struct ldf_entry *entry,
 
 	while (parser->token.kind == TOKEN_WORD) {
 		if (ldf_sees_number(parser)) {
-			struct ldf_number number = ldf_read_number(parser, "a byte");
+			struct ldf_number number = ldf_read_code(parser, "a byte");
 
 			valid &= ldf_number_within(&number, UINT16_MAX) &&
 				 numbers->count < ARRAY_SIZE(numbers->values);

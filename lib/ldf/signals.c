@@ -12,7 +12,7 @@ static void read_initial_array(struct ldf_parser *parser, struct ldf_signal *sig
 	bool fits = true;
 
 	while (parser->token.kind == TOKEN_WORD) {
-		struct ldf_number byte = ldf_read_number(parser, "a byte");
+		struct ldf_number byte = ldf_read_code(parser, "a byte");
 
 		fits &= ldf_number_within(&byte, UINT8_MAX);
 		if (count < LDF_MAX_LENGTH)
@@ -32,7 +32,7 @@ static void read_initial_array(struct ldf_parser *parser, struct ldf_signal *sig
 
 static void read_initial_scalar(struct ldf_parser *parser, struct ldf_signal *signal)
 {
-	struct ldf_number number = ldf_read_number(parser, "an initial value");
+	struct ldf_number number = ldf_read_code(parser, "an initial value");
 	uint64_t max = ldf_signal_max(signal);
 	bool negative = number.value < 0;
 

@@ -101,6 +101,10 @@ static int parse_physical(const struct ldf_signal *signal, const char *text, uin
 			continue;
 		best = distance;
 		*raw = (steps < 0 ? -(uint64_t)-steps : (uint64_t)steps) & ldf_signal_max(signal);
+		/* A double holds only 53 bits of a long counter. */
+		if (range.scale == 1 && !range.offset &&
+		    ldf_number_within(&number, ldf_signal_max(signal)))
+			*raw = number.magnitude;
 	}
 	return isfinite(best) ? 0 : status;
 }

@@ -256,11 +256,13 @@ int text_to_millionths(const char *text, uint64_t max, uint64_t *value)
 
 int text_check_padding(const char *text, size_t length, struct why *why)
 {
-	size_t zeros = 0;
+	size_t zeros = 0, digits = 0;
 
 	while (zeros < length && text[zeros] == '0')
 		zeros++;
-	if (!zeros || length - zeros < 2 || strspn(text, DIGITS) < length)
+	while (digits < length && isdigit((uint8_t)text[digits]))
+		digits++;
+	if (!zeros || length - zeros < 2 || digits < length)
 		return 0;
 	return why_set(
 		why, -EINVAL,

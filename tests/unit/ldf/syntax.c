@@ -18,7 +18,6 @@ static const char *const spellings[] = {
 	BUS "// K\xFChler \"\r" BODY "/* \x83\x5C } // */ // no newline",
 	BUS "Signals/**/{S/*;*/:8//,\n,18,M/***/,A;}" FRAMES TABLES,
 	BUS "Signals\xC2\xA0{ S : 8 , 0X12 , M , A ; }" FRAMES TABLES,
-	BUS "Signals { S: 8, 018, M; }" FRAMES TABLES,
 	BUS "Signals { S: 8, 18.0, M, ; }" FRAMES TABLES,
 	BUS "Signals { S: 8, { 0x12, }, M, A, B, ;; };" FRAMES TABLES,
 	BUS "SIGNALS { S: 8, 18, M; } signals { 4WD: 1, 0, A; K\xFChl: 1, 0, A; }" FRAMES TABLES,
@@ -120,6 +119,11 @@ static const struct complaint warnings[] = {
 	{ LINE3 "Schedule_tables { T {} }", 3, "schedule table T is defined twice" },
 	{ LINE3 "Signal_encoding_types { E {}\nE {} }", 4, "encoding E is defined twice" },
 	{ LINE3 "Node_attributes { A { configured_NAD = 1; }\nA {} }", 4, "attributes twice" },
+	{ LINE3 "Frames { G: 021, M, 1 {} }", 3, "write 0x021 for hex, or 21 for decimal" },
+	{ LINE3 "Node_attributes { A { configured_NAD = 012; } }", 3, "write 0x012 for hex" },
+	{ LINE3 "Signals { X: 16, {010, 007}, M; }", 3, "write 0x010 for hex" },
+	{ LINE3 "Schedule_tables { U { FreeFormat { 012, 1, 2, 3, 4, 5, 6, 7 } delay 10 ms; } }", 3,
+	  "write 0x012 for hex" },
 	{ LINE3 "Nodes { Master: N; }", 3, "N is a second master" },
 	{ LINE3 "Signals { X: 8, 0, Z; }", 3, "node Z is not defined" },
 	{ LINE3 "Signals { X: 8, 0, M,\r\nZ; }", 4, "node Z is not defined" },
@@ -188,6 +192,15 @@ START_TEST(a_mistake_that_leaves_the_bus_clear_is_one_warning)
 	ck_assert_uint_eq(ldf->bitrate, 19200);
 	ck_assert_uint_eq(ldf_frame_by_id(ldf, 16)->fields[0].signal->size, 8);
 	ck_assert_uint_eq(ldf_find_schedule(ldf, "T")->slot_count, 1);
+}
+END_TEST
+
+START_TEST(a_padded_number_stays_decimal_despite_its_warning)
+{
+	const struct ldf *ldf = parse(BUS "Signals { S: 8, 018, M; }" FRAMES TABLES);
+
+	ck_assert_uint_eq(ldf->warning_count, 1);
+	ck_assert_uint_eq(ldf_find_signal(ldf, "S")->initial, 18);
 }
 END_TEST
 
@@ -305,6 +318,7 @@ void unit_add_tests(TCase *tests)
 			    ARRAY_SIZE(warnings));
 	tcase_add_loop_test(tests, a_mistake_that_leaves_the_bus_unclear_is_an_error, 0,
 			    ARRAY_SIZE(errors));
+	tcase_add_test(tests, a_padded_number_stays_decimal_despite_its_warning);
 	tcase_add_test(tests, only_the_faulty_part_is_left_out);
 	tcase_add_test(tests, the_first_hundred_warnings_are_kept_in_line_order);
 	tcase_add_test(tests, any_nesting_is_skipped_up_to_16_mib);

@@ -79,7 +79,7 @@ static const struct ldf_signal *signal_named(const char *name)
 		"Signals { Temp: 8, 0, A; Down: 8, 0, A; Volt: 8, 0, A; Tilt: 8, 0, A; Zero: 4, 0, A;"
 		"  Mode: 2, 0, A; Plain: 10, 0, A; Wide: 64, 0, A; Bytes: 24, {0, 0, 0}, A;"
 		"  Text: 24, {0, 0, 0}, A; Year: 16, 0, A; Trip: 24, {0, 0, 0}, A; Cold: 8, 0, A;"
-		"  Date: 24, {0, 0, 0}, A; }"
+		"  Date: 24, {0, 0, 0}, A; Count: 64, 0, A; }"
 		"Signal_encoding_types {"
 		"  Temp { physical_value, 0, 250, 0.5, -40, \"degC\"; logical_value, 255, \"no sensor\"; }"
 		"  Down { physical_value, 0, 2800, -2.5E-1, +1e1; }"
@@ -90,9 +90,10 @@ static const struct ldf_signal *signal_named(const char *name)
 		"  Mode { logical_value, 0, \"off\"; logical_value, 1, \"on\";"
 		"    logical_value, 2, \"ON\"; logical_value, 4, \"too big\"; }"
 		"  Trip { physical_value, 0, 0xFFFFF, 0.1, 0, \"km\"; }"
+		"  Count { physical_value, 0, 0xFFFFFFFFFFFFFFFF, 1, 0; }"
 		"  Text { ascii_value; } Year { bcd_value; } }"
 		"Signal_representation { Temp: Temp; Down: Down; Volt: Volt; Tilt: Tilt; Zero: Zero;"
-		"  Mode: Mode; Text: Text; Year: Year, Date; Trip: Trip; Cold: Cold; }";
+		"  Mode: Mode; Text: Text; Year: Year, Date; Trip: Trip; Cold: Cold; Count: Count; }";
 
 	return ldf_find_signal(parse_clean("%s", text), name);
 }
@@ -167,6 +168,7 @@ static const struct reading typed[] = {
 	{ "Trip", 1000, "0x3E8" },
 	{ "Date", 0x310126, "260131" },
 	{ "Wide", UINT64_MAX, "18446744073709551615" },
+	{ "Count", 0x20000000000001, "9007199254740993" },
 };
 
 START_TEST(typed_text_becomes_a_raw_value)
