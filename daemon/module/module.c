@@ -63,7 +63,7 @@ static void on_heard(struct link *link, const uint8_t *bytes, size_t size)
 	if (module->borrower)
 		module->borrower->heard(module->borrower, bytes, size);
 	else
-		search_hear(&module->search, bytes, size);
+		heard_add(&module->search.heard, bytes, size);
 }
 
 static void enter(struct module *module, enum module_state state, const char *reason)

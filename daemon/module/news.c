@@ -29,7 +29,7 @@ static void on_forwarded(struct link *link, const struct pcanlin_frame *frame)
 	struct module_bus *bus = news->buses[frame->source];
 
 	if (*news->state == MODULE_SEARCHING)
-		search_hear_frame(news->search);
+		news->search->heard.frames++;
 	if (!bus)
 		count(news, SERIAL_UNKNOWN_MESSAGES,
 		      "the module sent an undocumented message (pcanlinctl trace shows it)");

@@ -13,10 +13,6 @@
 #define FIRST_WAIT MS(100)
 #define LATER_WAIT MS(280)
 
-/* Noise passes for a frame now and then, and a change of rate can leave a stray byte. */
-#define FRAMES_MIN 3
-#define BYTES_MIN  (BAUD_COUNT + 1)
-
 /* The likeliest rate first, then the others from the fastest down. */
 static uint32_t baud_to_try(const struct search *search)
 {
@@ -35,41 +31,9 @@ bool search_is_at_known_rate(const struct search *search)
 	return search->was_found && search->runner->link->tty.baud == search->first_baud;
 }
 
-void search_hear(struct search *search, const uint8_t *bytes, size_t size)
-{
-	struct heard *heard = &search->heard;
-
-	heard->bytes += size;
-	for (size_t i = 0; i < size; i++) {
-		uint8_t last[sizeof(heard->last)];
-		struct pcanlin_frame frame;
-
-		heard->last = heard->last >> 8 | (uint32_t)bytes[i] << 24;
-		put_le(last, sizeof(last), heard->last);
-		if (pcanlin_decode(PCANLIN_TO_MODULE, last, sizeof(last), &frame) > 0)
-			heard->own_probe |= frame.code == CMD_GET_FIRMWARE;
-	}
-}
-
-void search_hear_frame(struct search *search)
-{
-	search->heard.frames++;
-}
-
-static const char *likely_cause(const struct heard *heard)
-{
-	if (heard->frames >= FRAMES_MIN)
-		return "frames from its buses arrive, but it does not hear us (check the wire from the port's TX)";
-	if (heard->own_probe)
-		return "our own bytes come back (TX is joined to RX, as by a loopback plug, or a modem or a terminal echoes them)";
-	if (heard->bytes >= BYTES_MIN)
-		return "bytes arrive at no known rate (another device is on this port, ground is missing, or the port has TTL levels instead of RS-232)";
-	return "the line is silent (check its power and the cable: TX and RX may be swapped, or the port may have TTL levels)";
-}
-
 static void tell_cause(struct search *search)
 {
-	const char *cause = likely_cause(&search->heard);
+	const char *cause = heard_cause(&search->heard);
 	char holder[PORT_HOLDER_SIZE];
 	struct why why;
 

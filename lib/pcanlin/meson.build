@@ -7,6 +7,7 @@ pcanlin_private = files(
   'counter.c',
   'describe.c',
   'doubt.c',
+  'heard.c',
   'key.c',
   'key_table.c',
   'notation.c',

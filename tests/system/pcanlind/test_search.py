@@ -1,9 +1,11 @@
 """When no module answers, the reason says what the port did bring."""
 
 import contextlib
+from concurrent.futures import ThreadPoolExecutor
 
 from support import wait_for
 from support.bridge import Bridge
+from support.ctl import Ctl
 from support.simulator import Simulator
 
 CAUSES = {
@@ -27,3 +29,14 @@ def test_each_fault_of_the_wiring_has_its_own_words(short_tmp):
             result = bridge.ctl("selftest")
             assert result.returncode == 1
             assert [words for words in CAUSES if words in result.stderr] == [cause]
+
+
+def test_a_probe_without_a_daemon_uses_the_same_words(short_tmp):
+    def probe(number, commands):
+        with Simulator(short_tmp, *commands, name=f"m{number}") as sim:
+            message = Ctl().fails("ports", "--probe", sim.link)
+        return [words for words in CAUSES if words in message]
+
+    with ThreadPoolExecutor(len(CAUSES)) as pool:
+        found = list(pool.map(probe, range(len(CAUSES)), CAUSES.values()))
+    assert found == [[cause] for cause in CAUSES]

@@ -8,6 +8,7 @@
 #include "pcanlin/bitrate.h"
 #include "pcanlin/command.h"
 #include "pcanlin/describe.h"
+#include "pcanlin/heard.h"
 #include "port/holder.h"
 #include "port/port.h"
 
@@ -23,6 +24,7 @@ struct probe {
 	struct pcanlin_decoder *decoder;
 	unsigned int baud;
 	uint8_t sequence;
+	struct heard heard;
 };
 
 static bool find_answer(struct probe *probe, enum pcanlin_silence silence,
@@ -31,6 +33,7 @@ static bool find_answer(struct probe *probe, enum pcanlin_silence silence,
 	struct pcanlin_item item;
 
 	while (pcanlin_decoder_next(probe->decoder, silence, &item)) {
+		probe->heard.frames += !item.damaged && item.frame.kind == PCANLIN_FORWARDED;
 		if (!item.damaged && item.frame.kind == PCANLIN_REPLY && item.frame.count > 1 &&
 		    item.frame.sequence == request->sequence) {
 			describe_frame(&item.frame, request, answer);
@@ -53,6 +56,7 @@ static int ask_once(struct probe *probe, uint8_t code, struct description *answe
 	while (count >= 0 && monotonic_us() < deadline &&
 	       !wait_fd(probe->port.fd, POLLIN, deadline)) {
 		count = port_read(&probe->port, bytes, sizeof(bytes));
+		heard_add(&probe->heard, bytes, MAX(count, 0));
 		pcanlin_decoder_push(probe->decoder, bytes, MAX(count, 0));
 		if (find_answer(probe, PCANLIN_BUSY, &request, answer))
 			return 0;
@@ -105,10 +109,9 @@ int probe_print(const struct cli *cli, const char *path)
 	if (error == -ETIMEDOUT && port_find_holder(path, why.text, sizeof(why.text)))
 		return cli_fail(cli, "no-module", "no PCAN-LIN answers on %s: %s", path, why.text);
 	if (error == -ETIMEDOUT)
-		return cli_fail(
-			cli, "no-module",
-			"no PCAN-LIN answers on %s at any of its baud rates (check its power and the cable)",
-			path);
+		return cli_fail(cli, "no-module",
+				"no PCAN-LIN answers on %s at any of its baud rates: %s", path,
+				heard_cause(&probe.heard));
 	if (error)
 		return cli_fail(cli, "port", "cannot use %s: %s", path, strerror(-error));
 
