@@ -21,17 +21,18 @@ void echoes_expect(struct echoes *echoes, const struct can_frame *frame, int64_t
 }
 
 /* A remote frame is sent without its length. */
-static bool is_same(const struct can_frame *a, const struct can_frame *b)
+bool echo_matches(const struct can_frame *sent, const struct can_frame *forwarded)
 {
-	return a->can_id == b->can_id &&
-	       (a->can_id & CAN_RTR_FLAG ||
-		(a->can_dlc == b->can_dlc && !memcmp(a->data, b->data, a->can_dlc)));
+	return sent->can_id == forwarded->can_id &&
+	       (sent->can_id & CAN_RTR_FLAG ||
+		(sent->can_dlc == forwarded->can_dlc &&
+		 !memcmp(sent->data, forwarded->data, sent->can_dlc)));
 }
 
 bool echoes_take(struct echoes *echoes, const struct can_frame *frame, int64_t now)
 {
 	for (size_t i = 0; i < echoes->count; i++) {
-		if (now <= at(echoes, i)->deadline && is_same(&at(echoes, i)->frame, frame)) {
+		if (now <= at(echoes, i)->deadline && echo_matches(&at(echoes, i)->frame, frame)) {
 			forget(echoes, i + 1);
 			return true;
 		}

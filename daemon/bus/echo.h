@@ -21,3 +21,5 @@ void echoes_expect(struct echoes *echoes, const struct can_frame *frame, int64_t
 
 /* Whether this is one of them. They come in order, so those before it are then forgotten too. */
 bool echoes_take(struct echoes *echoes, const struct can_frame *frame, int64_t now);
+
+bool echo_matches(const struct can_frame *sent, const struct can_frame *forwarded);

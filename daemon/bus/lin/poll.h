@@ -10,6 +10,7 @@ struct poll_result {
 	bool known;
 	enum pcanlin_lin_error error; /* 0 for an answer */
 	struct can_frame answer;
+	bool may_be_echo; /* the answer, of the frame that was sent before the poll */
 };
 
 /* A probe polls with each length and checksum type until one fits. */

@@ -43,6 +43,11 @@ static bool awaits_answer(const struct single *single)
 	return single->wire.can_id & CAN_RTR_FLAG;
 }
 
+static bool is_answered(const struct single *single)
+{
+	return single->result.known && !single->result.error && !single->result.may_be_echo;
+}
+
 static void enter(struct single *single, enum single_state state)
 {
 	single->state = state;
@@ -229,6 +234,7 @@ void single_sent(struct single *single)
 		single->kept.is_open = single->locked;
 		single->kept.count = 0;
 	}
+	single->before = single->wire;
 	single->wire = single_frame(single);
 	if (!awaits_answer(single))
 		bus_expect_echo(single->bus, &single->wire);
@@ -255,15 +261,15 @@ static void end_poll(struct single *single)
 	}
 }
 
-/* An error that came first is likely from before the poll. It counts if no other follows. */
+/* An error or an echo that came first is likely from before the poll. It counts if nothing follows.
+ */
 static void await_result(struct single *single, enum fate fate, bool in_order)
 {
 	int64_t wait = poll_patience(single->bus->module);
-	bool is_answered = single->result.known && !single->result.error;
 
-	bus_account(single->bus, current(single), is_answered ? FATE_SENT : fate, NULL);
+	bus_account(single->bus, current(single), is_answered(single) ? FATE_SENT : fate, NULL);
 	enter(single, SINGLE_POLLING);
-	if (is_answered || (single->result.known && !in_order)) {
+	if (is_answered(single) || (single->result.known && single->result.error && !in_order)) {
 		end_poll(single);
 		return;
 	}
@@ -327,17 +333,23 @@ static void hear(struct single *single, struct poll_result result)
 	if (single->state == SINGLE_RESTING && retry)
 		timer_start(&single->timer, retry);
 	if ((single->state != SINGLE_WRITING && single->state != SINGLE_POLLING) ||
-	    (single->result.known && !single->result.error))
+	    is_answered(single))
 		return;
 	single->result = result;
 	if (single->state == SINGLE_POLLING)
 		end_poll(single);
 }
 
+/* A module may forward what it sends, and an adapter may hold that back until the next poll is out.
+ */
 void single_hear_frame(struct single *single, const struct can_frame *frame)
 {
+	bool may_be_echo = single->state == SINGLE_WRITING && !single->result.known &&
+			   echo_matches(&single->before, frame);
+
 	if (frame->can_id == single->order.id)
-		hear(single, (struct poll_result){ .known = true, .answer = *frame });
+		hear(single, (struct poll_result){
+				     .known = true, .answer = *frame, .may_be_echo = may_be_echo });
 }
 
 void single_hear_error(struct single *single, enum pcanlin_lin_error error)

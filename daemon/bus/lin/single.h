@@ -40,6 +40,7 @@ struct single {
 	struct job job;
 	enum fate refusal;     /* why the job was cancelled */
 	struct can_frame wire; /* what goes on the bus: for a poll, perhaps the module's own data */
+	struct can_frame before; /* the one that went before it */
 
 	struct poll_result result;
 	int64_t give_up_at; /* on the result, however crowded the line is */

@@ -144,3 +144,17 @@ def test_a_silent_reboot_is_noticed_where_the_bridge_had_nothing_to_override(sta
     bridge.request("set lin.bitrate 9600")
     model.reboot()
     wait_for(lambda: model.lin_bitrate == 9600, "the wanted bit rate")
+
+
+@pytest.mark.parametrize("reading", ["instant", "unnumbered"])
+def test_the_late_echo_of_a_frame_is_not_the_answer_to_the_next_poll(start, reading):
+    model, bridge = start("lin.termination=master", **READINGS[reading])
+
+    def poll_behind_echo():
+        bridge.request("send lin 05#AABB")
+        model.instead_of(0x81, lambda serve: (model.forward_lin(b"\x05\xAA\xBB"), serve()))
+        return bridge.request("send lin 05#R")["data"]
+
+    for data in "11 22", "AA BB":
+        model.slaves[0x05] = (bytes.fromhex(data), False)
+        assert poll_behind_echo() == data

@@ -164,6 +164,10 @@ class Model:
                 self._send(framed(0x90, bytes([extended << 7 | len(data)])
                                   + identifier.to_bytes(4 if extended else 2, "little") + data))
 
+    def forward_lin(self, params):
+        """Sends a LIN message at once. For an action of instead_of()."""
+        self._send(framed(0xA0, params))
+
     def receive_noise(self, noise):
         """Bytes that seem to come from the host."""
         with self.lock:
