@@ -20,6 +20,8 @@ bool ldf_recognise(const char *text, size_t size)
 	for (;;) {
 		struct ldf_token token = ldf_scan(&scanner);
 
+		if (token.kind == '{' && !last_line) /* JSON */
+			return false;
 		if (token.kind == '{' || token.kind == TOKEN_OPEN_COMMENT ||
 		    is_word(&token, "LIN_description_file") || is_word(&token, "LIN_speed"))
 			return true;

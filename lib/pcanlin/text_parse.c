@@ -279,7 +279,7 @@ void text_hint_number(const char *text, struct why *why)
 	if (*digits && !digits[strspn(digits, HEX_DIGITS)] && text[whole] &&
 	    (digits != text || whole || strlen(text) <= 2 || isupper((uint8_t)text[1])))
 		text_append(why->text, size, " (for hex, write 0x%.32s)", digits);
-	else if (whole && text[whole] && strchr(",'_ ", text[whole]) &&
+	else if (whole && text[whole] && strchr(",.'_ ", text[whole]) &&
 		 may_group_thousands(text, whole))
 		text_append(why->text, size, " (write it without a thousands separator)");
 	else if (whole && text[whole] == ',' && isdigit((uint8_t)text[whole + 1]))

@@ -20,6 +20,9 @@ static int read_source(const struct source *source)
 	if (length < source->size)
 		return source_fail(source, source_line_at(source, length), -EILSEQ,
 				   "this is not text: it has a NUL byte");
+	if (start < length && source->text[start] == '{')
+		return source_fail(source, source_line_at(source, start), -EINVAL,
+				   "this is JSON, and a profile is INI (save it without --json)");
 	profile->format =
 		start < length && source->text[start] == '<' ? PROFILE_PCLIN : PROFILE_INI;
 	error = (profile->format == PROFILE_PCLIN ? profile_read_pclin : profile_read_ini)(source);

@@ -79,6 +79,11 @@ def test_an_archive_is_named(verb):
     assert "a gzip archive: unpack it" in Ctl().fails(verb, "-", stdin=gzip.compress(b"02 00"))
 
 
+def test_a_profile_that_was_saved_as_json_is_named():
+    saved = Ctl()("--json", "import", "-", stdin=PROFILE)
+    assert "-:1: this is JSON" in Ctl().fails("import", "-", stdin=saved)
+
+
 def test_an_option_that_is_given_twice_gets_a_warning_and_the_last_one_counts(daemon):
     [warning] = warnings(Ctl("-S", "absent").run("-S", daemon.path, "flash"))
     assert "--socket is given twice" in warning and daemon.requests == ["flash"]

@@ -71,6 +71,7 @@ static const struct {
 	{ "can.forward", "+serial", "none, or" },
 	{ "can.forward", "none serial", "none, or" },
 	{ "can.filter-code", "7FF", "(for hex, write 0x7FF)" },
+	{ "lin.bitrate", "19.200", "(write it without a thousands separator)" },
 	{ "lin.bitrate", "19,200", "(write it without a thousands separator)" },
 	{ "lin.schedule", "1F:50", "(see slot 1, 1F:50) (for hex, write 0x1F)" },
 	{ "lin.schedule", "1:2.5", "(see slot 1, 1:2.5)" },
