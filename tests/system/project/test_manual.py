@@ -105,7 +105,8 @@ def test_the_advice_for_trouble_can_be_followed(reader, sim):
     reader.terminals["pcanlind"].close()
     sim.command("preset lin.retries 0")
     reader.type("sudo pcanlind -n pcl0")
-    assert sim.registers()["lin.retries"] == 3
+    # The page has set bridge.scheduler, and under that the retries are off until the link is up.
+    wait_for(lambda: sim.registers()["lin.retries"] == 3, "the retries of the new configuration")
 
 
 def test_a_module_is_found_and_then_bridged_through_ser2net(reader, sim):
