@@ -85,7 +85,8 @@ class UsbSerial(NamedTuple):
     link: str
     far_end: str
 
-    # For the simulator: on a busy host the cable stalls in the middle of a command.
+    # For the simulator: on a busy host the cable stalls in the middle of a command, for longer
+    # than the 50 ms after which a module gives that command up.
     PATIENCE = "option byte-timeout 5000"
 
     def joined_to(self, pty, baud=38400):
