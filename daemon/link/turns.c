@@ -60,6 +60,11 @@ static bool is_in_the_way(const struct turns *turns, const struct line_state *li
 	return end > reservation->free_by;
 }
 
+static bool is_overdue(const struct reservation *reservation, int64_t now)
+{
+	return reservation->holding_since && now - reservation->holding_since >= HOLD_MAX;
+}
+
 static bool is_held_back(struct turns *turns, const struct line_state *line,
 			 const struct request *request)
 {
@@ -69,7 +74,17 @@ static bool is_held_back(struct turns *turns, const struct line_state *line,
 		return false;
 	if (!reservation->holding_since)
 		reservation->holding_since = line->now;
-	return line->now - reservation->holding_since < HOLD_MAX;
+	return !is_overdue(reservation, line->now);
+}
+
+/* Whether a request that is due goes ahead of the reserved ones, since it might else never go */
+static bool takes_precedence(const struct turns *turns, const struct line_state *line,
+			     const struct request *request)
+{
+	/* Headers that are late follow one another without a gap, and take the last number. */
+	return request->alone ||
+	       (is_overdue(&turns->reservation, line->now) && !unreserved_count(turns, line) &&
+		!must_wait(turns, line, request) && line->flight->count + 1 >= capacity(line));
 }
 
 /* Returns the source whose turn it is, by its index, or -ENOENT. */
@@ -104,8 +119,8 @@ struct link_source *turns_take(struct turns *turns, const struct line_state *lin
 	index = peek_in_turn(turns, request);
 	is_due = index >= 0 && !is_held_back(turns, line, request);
 
-	/* Only a request that has to go alone stops the reserved ones, or it would never go. */
-	if (reserved && !(is_due && request->alone) && reserved->peek(reserved, &urgent)) {
+	if (reserved && !(is_due && takes_precedence(turns, line, request)) &&
+	    reserved->peek(reserved, &urgent)) {
 		*request = urgent;
 		return must_wait(turns, line, request) ? NULL : reserved;
 	}

@@ -153,3 +153,15 @@ def test_stored_responses_are_read_as_sllin_reads_them(roof):
     assert "classic" in roof.bridge.request("send lin 000000FC#" + "01" * 8)["warning.checksum"]
     assert roof.bridge.get("lin.frame.0x3C.checksum") == "classic"
     roof.bridge.wait_log("always have the classic checksum")
+
+
+def test_a_table_that_is_always_late_still_leaves_the_line_to_others(roof):
+    """One command at a time takes 20 ms behind this adapter, and the slots have 15."""
+    for setting in "bridge.window 1", "bridge.scheduler daemon":
+        roof.bridge.request(f"set {setting}")
+    roof.load("Plain")
+    roof.sim.command("option latency 16")
+    wait_for(lambda: roof.count("slots.late") > 3, "late slots")
+    roof.bridge.request("send can 123#01")
+    assert roof.bridge.get("can.bitrate") == "500000"
+    roof.bridge.request("lin schedule off")
