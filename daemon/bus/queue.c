@@ -11,8 +11,9 @@ struct queued *queue_at(const struct queue *queue, size_t index)
 	return &queue->ring[(queue->head + index) % queue->capacity];
 }
 
-static int grow(struct queue *queue, size_t capacity)
+static int grow(struct queue *queue)
 {
+	size_t capacity = queue->capacity ? 2 * queue->capacity : FIRST_CAPACITY;
 	struct queued *ring = calloc(capacity, sizeof(*ring));
 
 	if (!ring)
@@ -20,14 +21,15 @@ static int grow(struct queue *queue, size_t capacity)
 	for (size_t i = 0; i < queue->count; i++)
 		ring[i] = *queue_at(queue, i);
 	free(queue->ring);
-	*queue = (struct queue){ .ring = ring, .capacity = capacity, .count = queue->count };
+	queue->ring = ring;
+	queue->capacity = capacity;
+	queue->head = 0;
 	return 0;
 }
 
 int queue_push(struct queue *queue, struct queued entry)
 {
-	if (queue->count == queue->capacity &&
-	    grow(queue, queue->capacity ? 2 * queue->capacity : FIRST_CAPACITY))
+	if (queue->count == queue->capacity && grow(queue))
 		return -ENOMEM;
 	*queue_at(queue, queue->count++) = entry;
 	return 0;

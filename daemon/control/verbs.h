@@ -24,7 +24,7 @@ struct client *verbs_client_if_done(struct job *job);
 
 /* verbs_status.c */
 verb_fn verb_status, verb_counters;
-void reply_warnings(struct client *client, const struct settings *about);
+void reply_warnings(struct client *client, const struct settings *changes);
 
 /* verbs_settings.c */
 extern const struct verb setting_verbs[];

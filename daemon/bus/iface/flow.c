@@ -66,11 +66,12 @@ static uint32_t new_drops(struct inlet *inlet)
 
 static bool is_own(struct flow *flow, struct msghdr *message, const struct can_frame *frame)
 {
+	struct cmsghdr *stamp = CMSG_FIRSTHDR(message); /* only the tap has one */
 	struct timeval seen;
 
-	if (!flow->tapped || !flow->own.count)
+	if (!stamp || !flow->own.count)
 		return false;
-	memcpy(&seen, CMSG_DATA(CMSG_FIRSTHDR(message)), sizeof(seen));
+	memcpy(&seen, CMSG_DATA(stamp), sizeof(seen));
 	return own_take(&flow->own, frame, SECONDS(seen.tv_sec) + seen.tv_usec, real_time());
 }
 

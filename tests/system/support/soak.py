@@ -7,6 +7,7 @@ import argparse
 import contextlib
 import io
 import random
+import subprocess
 import sys
 import tempfile
 import time
@@ -273,7 +274,7 @@ def main(arguments):
                 soak.run(options.seconds, options.rounds,
                          say if options.verbose else lambda story: None,
                          judge_memory=not has_sanitizer(soak.pid))
-        except (AssertionError, OSError, BridgeError) as error:
+        except (AssertionError, OSError, BridgeError, subprocess.SubprocessError) as error:
             say("\n".join(["The end of the daemon's log:", *log.getvalue().splitlines()[-20:]]))
             say(f"FAILED with seed {options.seed} in {soak.story if soak else 'the start'}")
             say(error)

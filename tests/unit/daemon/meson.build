@@ -1,3 +1,3 @@
-foreach name : ['errframe', 'flight', 'link', 'timer', 'window']
+foreach name : ['errframe', 'flight', 'link', 'own', 'timer', 'window']
   unit_tests += {'daemon-' + name: [files(name + '.c'), daemon]}
 endforeach
