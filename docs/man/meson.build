@@ -5,6 +5,7 @@ foreach page : [
   'pcanlin-sim.1',
   'pcanlin.conf.5',
   'pcanlinctl.1',
+  'pcanlind-helper.8',
   'pcanlind.8',
   'unitpkt.1',
 ]

@@ -80,22 +80,9 @@ or that hangs for 10 seconds. *systemctl status* shows the state of the link, an
 
 Members of the group pcanlin may use the control socket.
 
-# THE HELPER
-
-A small second process, *pcanlind-helper*, does what takes CAP_NET_ADMIN and
-CAP_NET_RAW. It keeps the qdisc that holds senders back, sets the carrier, makes a
-deleted interface again, and opens the packet socket through which the daemon
-hears senders with loopback off. It takes a few requests of a fixed size about the
-two configured interfaces, and sees nothing of the serial line or of a client. When
-the daemon is gone it removes the qdisc and exits.
-
-The packet socket can receive from CAN interfaces only. Like any packet socket, it
-could be made to send on others.
-
-The daemon forks the helper, unless *PCANLIN_HELPER* names a socket to reach it
-through. The service uses that for *pcanlind-helper@*_NAME_*.socket*, which it
-starts itself. Where the helper lacks its privileges, frames are bridged all the
-same, and *pcanlinctl status* says what is missing.
+A second process, *pcanlind-helper*(8), does what takes CAP_NET_ADMIN and
+CAP_NET_RAW. Where it lacks them, frames are bridged all the same, and
+*pcanlinctl status* says what is missing.
 
 # FILES
 
@@ -132,4 +119,5 @@ Run as a service, now and at every boot:
 
 # SEE ALSO
 
-*pcanlin.conf*(5), *pcanlinctl*(1), *pcanlin-sim*(1), *candump*(1), *cansend*(1)
+*pcanlin.conf*(5), *pcanlinctl*(1), *pcanlind-helper*(8), *pcanlin-sim*(1),
+*candump*(1), *cansend*(1)

@@ -10,7 +10,7 @@ from support import BUILD, PACKAGES, PROGRAMS, ROOT, output_of, program
 
 NOBODY = 65534
 MAN_PAGES = ["man1/cantalk.1", "man1/pcanlin-sim.1", "man1/pcanlinctl.1", "man1/unitpkt.1",
-             "man5/pcanlin.conf.5", "man8/pcanlind.8"]
+             "man5/pcanlin.conf.5", "man8/pcanlind.8", "man8/pcanlind-helper.8"]
 
 
 def check_example(folder, prefix):
