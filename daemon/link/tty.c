@@ -3,11 +3,22 @@
 #include <errno.h>
 #include <string.h>
 
+/*
+ * The port is watched for edges, which spares the kernel a second look at it for every frame. A
+ * read that gives fewer bytes than this has emptied it: some kernels give no more at a time.
+ */
+#define DRAINED_BELOW 64
+
 bool tty_poll(struct tty *tty)
 {
 	uint8_t bytes[TTY_READ_MAX];
 	ssize_t size = tty->error ? tty->error : port_read(&tty->port, bytes, sizeof(bytes));
 
+	/* Watching it anew brings an edge for what is left, after the loop's other work. */
+	if (size >= DRAINED_BELOW) {
+		event_del(&tty->readable);
+		event_add(&tty->readable, NULL);
+	}
 	if (size < 0)
 		tty->hung_up(tty, (int)size);
 	else if (size)
@@ -65,9 +76,9 @@ int tty_open(struct tty *tty, const char *path, unsigned int baud)
 	tty->baud = baud;
 	tty->error = 0;
 	tty->unsent_size = 0;
-	event_assign(&tty->readable, tty->base, tty->port.fd, EV_READ | EV_PERSIST, on_readable,
-		     tty);
-	event_assign(&tty->writable, tty->base, tty->port.fd, EV_WRITE, on_writable, tty);
+	event_assign(&tty->readable, tty->base, tty->port.fd, EV_READ | EV_PERSIST | EV_ET,
+		     on_readable, tty);
+	event_assign(&tty->writable, tty->base, tty->port.fd, EV_WRITE | EV_ET, on_writable, tty);
 	event_add(&tty->readable, NULL);
 	return 0;
 }
