@@ -172,18 +172,23 @@ int flow_write(struct flow *flow, const struct can_frame *frame)
 	return 0;
 }
 
-static uint32_t count_held(struct flow *flow)
+static void count_written(struct flow *flow)
 {
 	struct batch batch;
 	int count = BATCH;
 
 	if (!flow->tapped)
-		return 0;
+		return;
 	for (int batches = 0; count && batches < QDISC_LIMIT / BATCH; batches++) {
 		count = read_batch(&flow->raw, &batch);
 		flow->balance += MAX(count, 0);
 	}
 	flow->balance = MAX(flow->balance + new_drops(&flow->raw), BALANCE_MIN);
+}
+
+/* The frames that were written and have not passed */
+static uint32_t outstanding(const struct flow *flow)
+{
 	return MAX(MAX(flow->balance, (int64_t)(flow->seen_written - flow->passed)), 0);
 }
 
@@ -193,7 +198,35 @@ uint32_t flow_held(struct flow *flow)
 
 	if (flow->tapped && !qdisc_find(flow->tapped, &qdisc))
 		flow->seen_written = flow->passed + qdisc.waiting;
-	return count_held(flow);
+	count_written(flow);
+	return outstanding(flow);
+}
+
+/*
+ * On a busy machine the raw socket can lag far behind the tap, which leaves the balance too high.
+ * In the order below, whatever that socket has shown is either waiting or has passed.
+ */
+void flow_review(struct flow *flow, bool had_qdisc)
+{
+	struct qdisc qdisc;
+	uint32_t excess;
+	bool is_known;
+
+	count_written(flow);
+	is_known = flow->tapped && !qdisc_find(flow->tapped, &qdisc);
+	flow_poll(flow);
+	if (!is_known || flow->is_behind || flow->is_spoilt || outstanding(flow) <= qdisc.waiting)
+		return;
+	excess = outstanding(flow) - qdisc.waiting;
+	flow->balance = MIN(flow->balance, (int64_t)qdisc.waiting);
+	flow->seen_written = 0;
+	if (had_qdisc && qdisc.owner != QDISC_OURS)
+		flow->calls->missed(flow, excess);
+}
+
+void flow_rest(struct flow *flow)
+{
+	flow->balance = MAX(flow->balance, 0);
 }
 
 void flow_settle(struct flow *flow)
@@ -204,7 +237,8 @@ void flow_settle(struct flow *flow)
 	do
 		flow_poll(flow);
 	while (flow->is_behind && ++rounds < BATCHES_MAX);
-	lost = count_held(flow);
+	count_written(flow);
+	lost = outstanding(flow);
 	flow->balance = 0;
 	flow->seen_written = 0;
 	if (lost)

@@ -33,10 +33,10 @@ struct flow {
 	bool is_behind; /* the last batch was full */
 	struct timer again;
 
-	uint64_t passed; /* others' frames so far, with one of CAN FD worth what it costs the bucket
-			  */
-	int64_t balance; /* frames written less frames tapped; those with loopback off make it too
-			    low */
+	/* Others' frames so far, with one of CAN FD worth what it costs the bucket */
+	uint64_t passed;
+	/* Frames written less frames tapped. Those with loopback off make it too low. */
+	int64_t balance;
 	/* Those passed and those waiting, at the last look at the qdisc. This has them all. */
 	uint64_t seen_written;
 
@@ -62,6 +62,12 @@ void flow_poll(struct flow *flow);
 
 /* The frames that wait in the qdisc */
 uint32_t flow_held(struct flow *flow);
+
+/* Reads, and checks the count against the qdisc. If one of ours has gone, its frames are missed. */
+void flow_review(struct flow *flow, bool had_qdisc);
+
+/* For when nothing has moved for long: forgets the frames of senders with loopback off. */
+void flow_rest(struct flow *flow);
 
 /* For when the qdisc is known to be empty: a frame that has not come out of it is missed. */
 void flow_settle(struct flow *flow);

@@ -76,7 +76,7 @@ static void on_review(struct timer *timer)
 	struct flow *flow = throttle->flow;
 	uint32_t held;
 
-	flow_poll(flow);
+	flow_review(flow, throttle->state != THROTTLE_ABSENT);
 	held = flow_held(flow);
 	if (throttle->state == THROTTLE_RESTING)
 		throttle->state = THROTTLE_ABSENT;
@@ -92,7 +92,7 @@ static void on_review(struct timer *timer)
 	if (++throttle->quiet_reviews <= QUIET_REVIEWS) {
 		timer_start(timer, REVIEW_PERIOD);
 	} else {
-		flow_settle(flow);
+		flow_rest(flow);
 		throttle->doomed = 0;
 	}
 	steer(throttle);

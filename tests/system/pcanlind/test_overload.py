@@ -257,6 +257,16 @@ def test_a_qdisc_of_the_users_is_left_alone_and_status_says_so(short_tmp, sim, v
     assert qdiscs(vcan) == ["pfifo"]
 
 
+def test_frames_in_a_qdisc_that_is_deleted_are_counted(sim, bridge):
+    slow_down(sim)
+    with Sender(bridge.can) as sender:
+        taken = sender.fill(numbered(5000))
+    output_of("tc", "qdisc", "delete", "dev", bridge.can, "root")
+    sim.command("option command-time 0")
+    fates = bridge.wait_fates("can", len(taken))
+    assert fates == {"sent": len(sim.sent("can")), "dropped.socket": len(taken) - fates["sent"]}
+
+
 class Restricted(Bridge):
     """A daemon that has no capabilities but these."""
 
