@@ -1,5 +1,6 @@
 """A few seconds of the soak, and proof that its rules catch what they are meant to."""
 
+import re
 from collections import Counter
 
 import pytest
@@ -29,6 +30,9 @@ def test_a_short_soak_accounts_for_every_frame(capsys):
     output = capsys.readouterr().out
     assert status == 0, output
     assert "can to the bus:" in output and "slots in 1 rounds" in output
+    offered, *fates = map(int, re.search(
+        r"(\d+) offered = (\d+) sent \+ (\d+) unconfirmed \+ (\d+)", output).groups())
+    assert offered == sum(fates)
 
 
 def test_the_rules_allow_the_losses_that_are_accounted_for():

@@ -86,7 +86,7 @@ class Soak:
         self.pid = self.bridge.process.pid
 
         self.rounds, self.story = 0, "the start"
-        self.totals, self.memory, self.most_held = Counter(), [], 0
+        self.totals, self.simulated, self.memory, self.most_held = Counter(), Counter(), [], 0
         self.pass_markers({bus: [] for bus in BUSES})
         for bus in BUSES:
             self.sockets[bus].drain()
@@ -156,7 +156,7 @@ class Soak:
         before, self.counters = self.counters, self.read_counters()
         bridge, sim = self.counters - before, Counter(self.sim.counters())
         self.sim.command("counters reset")
-        self.totals.update(sim)
+        self.simulated.update(sim)
         for bus in BUSES:
             traffic = rules.Traffic(bus, offered[bus], self.received(bus),
                                     self.sim.log(bus, clear=True), bridge, sim)
@@ -222,23 +222,23 @@ class Soak:
                 self.check_memory()
 
     def report(self):
-        totals, counters = self.totals, self.counters
+        totals, simulated, counters = self.totals, self.simulated, self.counters
         for bus in BUSES:
             yield (f"{bus} to the bus:   {totals[f'{bus}.written']} offered = "
                    f"{totals[f'{bus}.sent']} sent + "
                    f"{totals[f'{bus}.unconfirmed']} unconfirmed + "
                    f"{totals[f'{bus}.dropped']} dropped; the bus saw {totals[f'{bus}.seen']}, and "
-                   f"the module kept back {totals[f'{bus}.unsent']}")
+                   f"the module kept back {simulated[f'{bus}.unsent']}")
             yield (f"{bus} from the bus: {totals[f'{bus}.received']} of "
                    f"{totals[f'{bus}.from-nodes']} received; the rest met damage or an outage")
         yield f"held back:        up to {self.most_held} CAN frames"
         yield (f"tables:           {totals['slots']} slots in {totals['tables']} rounds; "
                f"{totals['answered']} of {totals['requests']} diagnostic requests answered")
         yield "faults:           " + ", ".join(
-            f"{count} {name.removeprefix('fault.')}" for name, count in totals.items()
+            f"{count} {name.removeprefix('fault.')}" for name, count in simulated.items()
             if name.startswith("fault.") and name.count(".") == 1)
         yield (f"outages:          {counters['bridge.link.losses']} losses of the link, "
-               f"{totals['module.boots']} reboots")
+               f"{simulated['module.boots']} reboots")
         yield f"clients:          {totals['clients']}"
         if self.memory:
             yield (f"memory:           {self.memory[0]} KiB of resident data after round 1, "
