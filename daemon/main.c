@@ -1,6 +1,5 @@
 /* pcanlind: puts the parts together, and runs the loop. */
 #include <errno.h>
-#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -169,14 +168,6 @@ static int act(struct daemon *daemon, struct why *why)
 	return error;
 }
 
-/* In glibc's heap, the backlog of a slow client would stay resident long after the client. */
-static void map_large_buffers(void)
-{
-#ifdef M_MMAP_THRESHOLD
-	mallopt(M_MMAP_THRESHOLD, 32 * 1024);
-#endif
-}
-
 int main(int argc, char **argv)
 {
 	static struct daemon daemon;
@@ -184,7 +175,6 @@ int main(int argc, char **argv)
 	int error = options_parse(&daemon.options, argc, argv, &why);
 
 	signal(SIGPIPE, SIG_IGN);
-	map_large_buffers();
 	log_init(daemon.options.verbose);
 	if (error) {
 		log_error("%s; see pcanlind --help", why.text);

@@ -1,6 +1,7 @@
 #include "control/client.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -317,4 +318,8 @@ void client_free(struct client *client)
 	close(client->fd);
 	free(client->output);
 	free(client);
+#ifdef __GLIBC__
+	/* glibc's heap would stay as large as the most clients and longest backlogs made it. */
+	malloc_trim(0);
+#endif
 }
