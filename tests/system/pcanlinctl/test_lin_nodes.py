@@ -129,12 +129,13 @@ def test_a_long_request_keeps_the_nodes_st_min_and_p2_min(roof, role, target):
     assert roof.ctl.json("lin", "diag", target, "2E0102030405060708090A0B")["data"] == (
         "6E0102030405060708090A0B")
     assert roof.sim.nodes()["Glass"]["too-early"] == "0"
-    headers = roof.sim.headers()
-    last = [header for header in headers if header.frame.startswith("03C#")][-1]
-    polls = [header.start for header in headers
-             if header.frame.startswith("03D#") and header.start > last.start]
-    # A table that has SlaveResp slots polls at its own pace.
-    assert polls[0] - last.end >= 0.12 or "Commission" in role
+    # Commission has requests and SlaveResp slots of its own, and polls at its own pace.
+    if "Commission" not in role:
+        headers = roof.sim.headers()
+        last = [header for header in headers if header.frame.startswith("03C#")][-1]
+        polls = [header.start for header in headers
+                 if header.frame.startswith("03D#") and header.start > last.start]
+        assert polls[0] - last.end >= 0.12
 
 
 def test_a_zero_padded_nad_is_refused_where_it_could_change_the_wrong_node(roof):
