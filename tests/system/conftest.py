@@ -1,5 +1,6 @@
 """The fixtures that every system test can use, and the rules that every one is held to."""
 
+import gc
 import itertools
 import os
 import subprocess
@@ -38,6 +39,11 @@ def pytest_collection_modifyitems(config, items):
     yield
     index, count = map(int, config.getoption("shard").split("/"))
     items[:] = items[index - 1::count]
+
+
+def pytest_collection_finish():
+    """Keeps garbage collections short: they stop the second model, perhaps within a frame."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

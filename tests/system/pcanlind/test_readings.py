@@ -129,7 +129,7 @@ def test_the_retries_of_a_poll_do_not_fail_the_next(start, reports_retries):
 
 
 def test_a_request_waits_behind_a_long_queue_of_received_frames(start):
-    model, bridge = start(paced=True)
+    model, bridge = start(paced=True, whole=True)
     with bridge.stream("monitor can") as monitor:
         for i in range(600):
             model.receive_can(i, i.to_bytes(8, "big"))

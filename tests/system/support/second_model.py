@@ -18,6 +18,7 @@ import tty
 from collections import deque
 from dataclasses import dataclass, field
 from functools import reduce
+from itertools import takewhile
 from operator import xor
 
 STX = 0x02
@@ -70,6 +71,7 @@ LOCKED_BY_SCHEDULER = {0x80, 0x9F, 0xA5, 0xA6, 0xA7, 0xA8, 0xAA, 0xAB, 0xAC}
 @dataclass
 class Reading:
     paced: bool = False  # bytes take their time on the line; otherwise none
+    whole: bool = False  # a message arrives in one piece, so a stall of the model cannot cut it
     unnumbered: bool = False  # every return code has sequence number 0
     errors_overtake: bool = False  # errors have number 0, and pass earlier acknowledgements
     switch_reply: str = "old"  # the rate of the reply to command 00: "old", "new" or "never"
@@ -200,6 +202,10 @@ class Model:
 
     def _send(self, data):
         self._queue(self._output, data, [self.baud])
+        if self.reading.whole:
+            due = self._output[-1][0]
+            for index in range(-len(data), 0):
+                self._output[index] = (due, *self._output[index][1:])
 
     def _run(self):
         host_baud = self._host_baud()
@@ -222,12 +228,16 @@ class Model:
     def _write_due(self):
         host_baud, now = self._host_baud(), time.monotonic()
         while self._output and self._output[0][0] <= now:
-            _, byte, bauds = self._output[0]
+            piece = [self._output[0]]
+            if self.reading.whole:
+                piece = takewhile(lambda entry: entry[0] <= now, self._output)
             try:
-                os.write(self._master, bytes([byte if host_baud in bauds else byte | 0xE0]))
+                written = os.write(self._master, bytes(byte if host_baud in bauds else byte | 0xE0
+                                                       for _, byte, bauds in piece))
             except BlockingIOError:
                 return
-            self._output.popleft()
+            for _ in range(written):
+                self._output.popleft()
 
     def _take(self, byte, now):
         if self.reading.partial_timeout and now - self._last_byte_at > 0.05:
