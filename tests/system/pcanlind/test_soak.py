@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from contextlib import nullcontext
 
 import pytest
 
@@ -64,6 +65,23 @@ def test_the_rules_catch_a_fault_towards_the_bus(traffic, complaint):
 def test_the_rules_catch_a_fault_from_the_bus(received, outage, complaint):
     with pytest.raises(AssertionError, match=complaint):
         check_from_bus(from_bus(received), outage)
+
+
+@pytest.mark.parametrize("received, cuts, excused", [
+    (["031#E3851682E8026100"], 1, True),
+    (["031#E3851682E8026100"], 0, False),
+    (["031#E3851682E8036100"], 1, False),
+    (["031#E3851682E9026100"], 1, False),
+    (["031#E3851682E80261"], 1, False),
+    (["031#E3851682E8026100", "031#E3851682E8112233"], 1, False),
+    (["031#E3851682E8026100", "031#E3851682E8025100"], 1, False),
+])
+def test_the_rules_excuse_only_a_cut_frame_that_the_next_message_fills_up(received, cuts, excused):
+    traffic = Traffic("lin", [], received, [BusFrame(1, "node", "031#E3851682E8112233")],
+                      Counter({"bridge.lin.received": len(received)}),
+                      Counter({"line.delivered.lin": 1, "fault.cut.lin": cuts}))
+    with nullcontext() if excused else pytest.raises(AssertionError, match="nobody sent"):
+        check_from_bus(traffic, outage=None)
 
 
 @pytest.mark.parametrize("seen, complaint", [

@@ -33,6 +33,21 @@ class Traffic(NamedTuple):
     def damaged(self):
         return self.sim[f"fault.flip.{self.bus}"] + self.sim[f"fault.cut.{self.bus}"]
 
+    def without_splices(self):
+        """What the host read, less one splice at most for each frame that the line cut off."""
+        source = [entry.frame for entry in self.from_nodes()]
+        lost = set(source) - set(self.received)
+        splices = [frame for frame in self.received
+                   if frame not in source and any(is_splice(frame, cut) for cut in lost)]
+        del splices[self.sim[f"fault.cut.{self.bus}"]:]
+        return [frame for frame in self.received if frame not in splices]
+
+
+def is_splice(frame, cut):
+    """Whether the frame is the head of cut, filled up by the next message from its STX on."""
+    return len(frame) == len(cut) and any(frame.startswith(cut[:end] + "02")
+                                          for end in range(cut.index("#") + 1, len(cut), 2))
+
 
 def positions(what, frames, source):
     """Where each frame is in its source. Fails for one invented, doubled or out of order."""
@@ -60,7 +75,8 @@ def check_table(traffic, orders, requests):
     assert not strangers, f"the table: nobody asked for {' '.join(sorted(strangers))}"
     positions("the sporadic slot", [frame for frame in seen if frame[:3] == "021"], orders)
     positions("diagnostics", [frame for frame in seen if frame.startswith("03C#0A10")], requests)
-    positions("the slave's frames", [frame for frame in traffic.received if frame[:3] == "022"],
+    positions("the slave's frames",
+              [frame for frame in traffic.without_splices() if frame[:3] == "022"],
               [entry.frame for entry in traffic.from_nodes()])
 
 
@@ -80,9 +96,9 @@ def check_to_bus(traffic):
 def check_from_bus(traffic, outage):
     """outage is None, or the times between which the link may have been down."""
     what, source = f"{traffic.bus} from the bus", traffic.from_nodes()
-    found = positions(what, traffic.received, [entry.frame for entry in source])
-    assert traffic.count("received") == len(found), (
-        f"{what}: {len(found)} frames arrived, but {traffic.count('received')} were counted")
+    found = positions(what, traffic.without_splices(), [entry.frame for entry in source])
+    arrived, counted = len(traffic.received), traffic.count("received")
+    assert arrived == counted, f"{what}: {arrived} frames arrived, but {counted} were counted"
 
     missing = [source[index] for index in sorted(set(range(len(source))) - set(found))]
     if outage:
