@@ -194,6 +194,9 @@ static int64_t while_watching(struct master *master, int64_t now)
 	}
 	if (!master->stop_at)
 		master->stop_at = phase_find_stop(&master->phase, now + lead, in_last);
+	/* If the daemon has slept through that moment, any slot will do, but not its edge. */
+	if (now + lead > master->stop_at + PHASE_UNCERTAINTY_US)
+		master->stop_at = phase_find_stop(&master->phase, now + lead, false);
 	if (now < master->stop_at - lead && !master->holds)
 		return master->stop_at - lead;
 	/* It may run although it is held, as during a flash. */
@@ -372,7 +375,7 @@ static void follow_module(struct master *master, int64_t now)
 				"%s: the module runs its own lin.schedule for a moment, as it must during a flash",
 				master->bus->label);
 		enter(master, MASTER_WATCHING);
-		master->phase.cycle_at = now - module->link.window.delay;
+		phase_start(&master->phase, now - module->link.window.delay);
 	} else if ((!module_runs(master) && master->state == MASTER_WATCHING) ||
 		   (master_daemon_runs(master) && !module_get(module, KEY(LIN_ACTIVE)))) {
 		enter(master, MASTER_FREE);

@@ -4,9 +4,6 @@
 
 #include "lin/scheduler.h"
 
-/* How far the reckoning may be off. A shorter slot is stopped in its middle. */
-#define UNCERTAINTY_US 20000
-
 bool phase_set_list(struct phase *phase, const struct settings *settings)
 {
 	size_t count = MIN(settings_get(settings, KEY(LIN_SCHEDULE)), SCHEDULE_MAX);
@@ -36,6 +33,23 @@ static int64_t into_cycle(int64_t at, int64_t cycle_at, int64_t cycle)
 	return ((at - cycle_at) % cycle + cycle) % cycle;
 }
 
+void phase_start(struct phase *phase, int64_t at)
+{
+	phase->cycle_at = at;
+	phase->doubts_until = 0;
+}
+
+/* Once a report has fitted, those that are far off may just have waited for the daemon. */
+static bool believes(struct phase *phase, int64_t error, int64_t began_at)
+{
+	if (llabs(error) <= PHASE_UNCERTAINTY_US) {
+		phase->doubts_until = INT64_MAX;
+		return true;
+	}
+	phase->doubts_until = MIN(phase->doubts_until, began_at + PHASE_UNCERTAINTY_US);
+	return began_at > phase->doubts_until;
+}
+
 void phase_hear(struct phase *phase, uint8_t id, int64_t began_at)
 {
 	int64_t cycle = scheduler_cycle_us(&phase->table), slot_at = phase->cycle_at;
@@ -50,7 +64,7 @@ void phase_hear(struct phase *phase, uint8_t id, int64_t began_at)
 		slot_at += scheduler_slot_us(&phase->slots[i]);
 	}
 	/* A report can be held up for long, but never come early. */
-	if (error != INT64_MAX)
+	if (error != INT64_MAX && believes(phase, error, began_at))
 		phase->cycle_at += error < 0 ? error : error / 4;
 }
 
@@ -75,7 +89,7 @@ int64_t phase_find_stop(const struct phase *phase, int64_t from, bool in_last)
 	while (count) {
 		size_t next = phase_next_slot(phase, end, &end);
 		int64_t length = scheduler_slot_us(&phase->slots[(next + count - 1) % count]);
-		int64_t margin = MIN(length / 2, UNCERTAINTY_US);
+		int64_t margin = MIN(length / 2, PHASE_UNCERTAINTY_US);
 
 		if (end - margin >= from && (!in_last || !next))
 			return MAX(from, end - length + margin);

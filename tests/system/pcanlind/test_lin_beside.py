@@ -41,8 +41,10 @@ def test_list_without_an_ldf_is_taken_over_at_its_end_and_handed_back(roof):
 
 def test_daemon_that_stops_the_module_late_goes_on_where_that_was(roof):
     roof.ctl("load", ROOF, "--node", "Body")
-    roof.bridge.request("set lin.schedule 0x10:200 0x20:100")
+    roof.bridge.request("set lin.schedule 0x10:600 0x20:100")
     roof.bridge.request("set lin.master on")
+    # Until it has heard the table, the daemon knows its start only by an acknowledgement.
+    roof.wait_bus(2 * len(PLAIN) + 1)
     with roof.bridge.connect() as client:
         client.send("send lin 21#R")
         roof.bridge.status()

@@ -1,3 +1,3 @@
-foreach name : ['errframe', 'flight', 'flow', 'link', 'own', 'timer', 'tty', 'window']
+foreach name : ['errframe', 'flight', 'flow', 'link', 'own', 'phase', 'timer', 'tty', 'window']
   unit_tests += {'daemon-' + name: [files(name + '.c'), daemon]}
 endforeach
