@@ -80,6 +80,10 @@ def vcan():
     """The name of a new vcan interface for classic CAN, which is up."""
     name = f"vt{os.getpid()}-{next(_interface_numbers)}"
     subprocess.run(["ip", "link", "add", name, "mtu", "16", "up", "type", "vcan"], check=True)
+    # A wire keeps the order of frames. vcan does so only if one processor takes them all.
+    steering = Path("/sys/class/net", name, "queues/rx-0/rps_cpus")
+    if os.access(steering, os.W_OK):
+        steering.write_text("1")
     yield name
     # The test may have deleted it.
     subprocess.run(["ip", "link", "delete", name], stderr=subprocess.DEVNULL)
