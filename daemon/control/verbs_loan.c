@@ -135,9 +135,8 @@ static void set_baud(struct client *client, char *rest)
 	int error = -ERANGE;
 
 	text_to_rate(rest, UINT32_MAX, &rate);
-	for (size_t i = 0; i < BAUD_COUNT; i++)
-		if (baud_rates[i] == rate)
-			error = link_set_baud(&module_of(client)->link, rate);
+	if (baud_is_listed(rate))
+		error = link_set_baud(&module_of(client)->link, rate);
 	if (error == -ERANGE)
 		client_error(client, "range", "the rate must be 4800, 9600, 19200, 38400 or 57600");
 	else if (error)

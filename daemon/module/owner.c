@@ -36,10 +36,7 @@ static const struct field {
 
 static bool is_valid(const struct field *field, uint64_t value)
 {
-	for (size_t i = 0; i < BAUD_COUNT && field->is_baud; i++)
-		if (baud_rates[i] == value)
-			return true;
-	return !field->is_baud && value <= UINT8_MAX;
+	return field->is_baud ? baud_is_listed(value) : value <= UINT8_MAX;
 }
 
 static bool parse(struct owner *owner, char *text)

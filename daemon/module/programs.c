@@ -32,7 +32,7 @@
 
 static const struct step bring_up[] = {
 	SEARCH(find), BECOME(FOUND), SEARCH(read_hardware),
-	OVERRIDES(expire), READER(read), LOAN(recognise), OVERRIDES(adopt),
+	OVERRIDES(expire), READER(read), SEARCH(confirm_rate), LOAN(recognise), OVERRIDES(adopt),
 	BAUD(set_former), BAUD(switch), GO_TO_WORKING_BAUD,
 	LOAN(restore_last_data),
 	READER(expire_asked), READER(read), HEALTH(note_boot_values),

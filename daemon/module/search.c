@@ -59,6 +59,16 @@ static int found(struct search *search)
 	return STEP_NEXT;
 }
 
+static int try_rate(struct search *search, struct job *job, uint32_t baud)
+{
+	int error = link_set_baud(search->runner->link, baud);
+
+	if (error)
+		return why_set(&job->why, -EIO, "cannot set %s to %u baud: %s", search->device,
+			       baud, strerror(-error));
+	return 0;
+}
+
 int search_find(struct search *search, struct job *job)
 {
 	struct runner *runner = search->runner;
@@ -80,10 +90,9 @@ int search_find(struct search *search, struct job *job)
 	} else if (++search->attempt % (2 * BAUD_COUNT) == 0) {
 		tell_cause(search);
 	}
-	error = link_set_baud(runner->link, baud_to_try(search));
+	error = try_rate(search, job, baud_to_try(search));
 	if (error)
-		return why_set(&job->why, -EIO, "cannot set %s to %u baud: %s", search->device,
-			       baud_to_try(search), strerror(-error));
+		return error;
 
 	/* The probes at other rates reached the module as garbage. */
 	if (search->attempt)
@@ -104,4 +113,35 @@ int search_read_hardware(struct search *search, struct job *job)
 	else
 		snprintf(search->hardware, sizeof(search->hardware), "unknown");
 	return result == -EREMOTEIO ? STEP_NEXT : result;
+}
+
+/*
+ * Behind a serial device server the module seems to answer at any rate, and handing it back at the
+ * wrong one would lose it. So if it answers at the rate that it names, that is the one.
+ */
+int search_confirm_rate(struct search *search, struct job *job)
+{
+	struct runner *runner = search->runner;
+	uint32_t named = settings_get(&search->picture->known, KEY(SERIAL_BAUD));
+	struct request probe = {
+		.frame = command_request(CMD_GET_FIRMWARE, 0, 0),
+		.alone = true,
+		.optional = true,
+		.patience = LATER_WAIT,
+	};
+	int error;
+
+	if (runner->outcome == OUTCOME_DONE)
+		return found(search);
+	if (runner->outcome == OUTCOME_NONE) {
+		if (!baud_is_listed(named) || named == search->first_baud)
+			return STEP_NEXT;
+		if (!link_set_baud(runner->link, named))
+			return runner_send(runner, probe);
+	}
+	error = try_rate(search, job, search->first_baud);
+	if (error)
+		return error;
+	link_send_filler(runner->link);
+	return STEP_NEXT;
 }

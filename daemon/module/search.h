@@ -3,11 +3,13 @@
 
 #include "module/runner.h"
 #include "pcanlin/heard.h"
+#include "pcanlin/picture.h"
 
 #define VERSION_SIZE (4 * PCANLIN_PARAMS_MAX + 1)
 
 struct search {
 	struct runner *runner;
+	const struct picture *picture;
 	const char *device;
 	/* All rates were tried in vain. The search goes on, and tells of each new reason. */
 	void (*in_vain)(struct search *search, const char *reason);
@@ -26,3 +28,4 @@ bool search_is_at_known_rate(const struct search *search);
 /* Steps. The first fails with -EIO if the port cannot be set up. */
 int search_find(struct search *search, struct job *job);
 int search_read_hardware(struct search *search, struct job *job);
+int search_confirm_rate(struct search *search, struct job *job);

@@ -16,6 +16,14 @@
 
 const uint32_t baud_rates[BAUD_COUNT] = { 4800, 9600, 19200, 38400, 57600 };
 
+bool baud_is_listed(uint64_t baud)
+{
+	for (size_t i = 0; i < BAUD_COUNT; i++)
+		if (baud_rates[i] == baud)
+			return true;
+	return false;
+}
+
 static const uint16_t listed[] = {
 	0x0014, 0x001C, 0x011C, 0x031C, 0x432F, 0x472F, 0x532F, 0x672F, 0x7F7F,
 };

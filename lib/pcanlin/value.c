@@ -85,10 +85,7 @@ static bool parse_baud(struct field *field, char *text)
 	field->number = text;
 	if (text_to_rate(text, UINT32_MAX, &value))
 		return false;
-	for (size_t i = 0; i < BAUD_COUNT; i++)
-		if (baud_rates[i] == value)
-			return store(field, value);
-	return false;
+	return baud_is_listed(value) && store(field, value);
 }
 
 /* The document lists 0x432F for 100 kbit/s. Whoever types that does not mean 17199 bit/s. */

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from support import DEADLINE, program, wait_for
+from support import DEADLINE, program, running, wait_for
 from support.bridge import Bridge, BridgeError
 from support.simulator import Simulator
 
@@ -59,6 +59,26 @@ def test_keep_leaves_the_baud_rate_until_it_is_set(short_tmp, sim):
         assert sim.status()["serial.baud"] == 9600
         bridge.request("set bridge.baud 38400")
         assert sim.status()["serial.baud"] == 38400
+    assert sim.status()["serial.baud"] == 9600
+
+
+@pytest.mark.parametrize("baud", [19200, 57600])
+def test_module_on_a_line_whose_rate_the_port_does_not_set_keeps_that_rate(short_tmp, baud):
+    near = short_tmp / "near"
+    with Simulator(short_tmp, f"preset serial.baud {baud}") as sim, \
+            running("socat", f"OPEN:{sim.link},rawer,noctty,b{baud}", f"PTY,link={near},rawer"):
+        wait_for(near.exists, "socat's terminal")
+        with Bridge(short_tmp, near, f"bridge.baud={baud}") as bridge:
+            bridge.request("reset")
+        assert sim.status()["serial.baud"] == baud
+
+
+def test_module_that_names_a_rate_which_it_does_not_use_yet_stays_where_it_is(short_tmp, sim):
+    with Bridge(short_tmp, sim.link) as bridge:
+        bridge.request("set serial.baud 19200")
+    assert (sim.registers()["serial.baud"], sim.status()["serial.baud"]) == (19200, 9600)
+    with Bridge(short_tmp, sim.link, "bridge.baud=keep") as bridge:
+        assert bridge.get("serial.baud") == "19200"
     assert sim.status()["serial.baud"] == 9600
 
 

@@ -114,6 +114,8 @@ def test_a_module_is_found_and_then_bridged_through_ser2net(reader, sim):
     probe = "sudo pcanlinctl ports --probe /dev/ttyUSB0"
     assert "baud=38400\n" in reader.follow(page, "The serial port")[probe]
 
+    # The module will seem to answer at the second rate that is tried.
+    sim.command("fault lose-command command=0xC1")
     # Both machines are this one, so there is no tunnel.
     reader.follow(page, "Behind a serial device server")
     sim.command("stream can 456#01 period=50 numbered=off")
