@@ -467,7 +467,7 @@ static void join_parts(struct module *module)
 	module->wanted = (struct wanted){ .changed = on_wanted_changed };
 	module->search = (struct search){
 		.runner = runner,
-		.picture = &module->reader.picture,
+		.picture = &reader->picture,
 		.device = device(module),
 		.in_vain = on_search_in_vain,
 	};

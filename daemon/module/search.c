@@ -69,10 +69,22 @@ static int try_rate(struct search *search, struct job *job, uint32_t baud)
 	return 0;
 }
 
+/* With a patience of 0, the link waits for the answer as it does for any other. */
+static int send_probe(struct runner *runner, int64_t patience)
+{
+	struct request probe = {
+		.frame = command_request(CMD_GET_FIRMWARE, 0, 0),
+		.alone = true,
+		.optional = patience != 0,
+		.patience = patience,
+	};
+
+	return runner_send(runner, probe);
+}
+
 int search_find(struct search *search, struct job *job)
 {
 	struct runner *runner = search->runner;
-	struct request probe = { .frame = command_request(CMD_GET_FIRMWARE, 0, 0), .alone = true };
 	int error;
 
 	if (runner->outcome == OUTCOME_DONE)
@@ -81,7 +93,7 @@ int search_find(struct search *search, struct job *job)
 
 	/* Frames come at this rate, and the answer may be behind them: the link will wait. */
 	if (runner->outcome == OUTCOME_LOST && link_is_crowded(runner->link))
-		return runner_send(runner, probe);
+		return send_probe(runner, 0);
 
 	if (runner->outcome == OUTCOME_NONE) {
 		search->attempt = 0;
@@ -97,9 +109,7 @@ int search_find(struct search *search, struct job *job)
 	/* The probes at other rates reached the module as garbage. */
 	if (search->attempt)
 		link_send_filler(runner->link);
-	probe.optional = true;
-	probe.patience = search->attempt < BAUD_COUNT ? FIRST_WAIT : LATER_WAIT;
-	return runner_send(runner, probe);
+	return send_probe(runner, search->attempt < BAUD_COUNT ? FIRST_WAIT : LATER_WAIT);
 }
 
 int search_read_hardware(struct search *search, struct job *job)
@@ -123,12 +133,6 @@ int search_confirm_rate(struct search *search, struct job *job)
 {
 	struct runner *runner = search->runner;
 	uint32_t named = settings_get(&search->picture->known, KEY(SERIAL_BAUD));
-	struct request probe = {
-		.frame = command_request(CMD_GET_FIRMWARE, 0, 0),
-		.alone = true,
-		.optional = true,
-		.patience = LATER_WAIT,
-	};
 	int error;
 
 	if (runner->outcome == OUTCOME_DONE)
@@ -137,7 +141,7 @@ int search_confirm_rate(struct search *search, struct job *job)
 		if (!baud_is_listed(named) || named == search->first_baud)
 			return STEP_NEXT;
 		if (!link_set_baud(runner->link, named))
-			return runner_send(runner, probe);
+			return send_probe(runner, LATER_WAIT);
 	}
 	error = try_rate(search, job, search->first_baud);
 	if (error)

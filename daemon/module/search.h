@@ -25,7 +25,7 @@ struct search {
 /* Whether the port is at a rate that the module was found at. At any other, all is noise. */
 bool search_is_at_known_rate(const struct search *search);
 
-/* Steps. The first fails with -EIO if the port cannot be set up. */
+/* Steps. Those that try a rate fail with -EIO if the port cannot be set up. */
 int search_find(struct search *search, struct job *job);
 int search_read_hardware(struct search *search, struct job *job);
 int search_confirm_rate(struct search *search, struct job *job);
