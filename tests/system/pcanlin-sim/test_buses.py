@@ -235,6 +235,16 @@ def test_the_log_keeps_the_latest_frames(bench):
     assert [lines[i][1].split()[2] for i in (1, -1)] == ["123#03000000", "123#02000200"]
 
 
+def test_a_lin_frame_that_began_before_the_log_was_forgotten_stays_out(bench):
+    sim, _ = bench
+    sim.command("preset lin.bitrate 1000")
+    sim.command("lin 10#0102030405060708")
+    sim.forget("lin")
+    sim.command("lin 11#01 checksum=classic")
+    assert [entry.frame for entry in wait_for(lambda: sim.log("lin"))] == ["011#01"]
+    assert sim.command("log lin")["lin"].split()[1:] == ["node", "011#01", "classic", "node"]
+
+
 def test_a_socketcan_interface_can_be_the_bus(short_tmp, vcan):
     layout = struct.Struct("=IB3x8s")
     with connected(short_tmp, *FORWARDING, can_bus=vcan) as (_, host):

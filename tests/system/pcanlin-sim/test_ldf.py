@@ -18,7 +18,7 @@ def roof(short_tmp):
 
 
 def play(sim, *frames):
-    sim.headers(clear=True)
+    sim.forget("lin")
     for frame in frames:
         sim.command(f"lin {frame}")
     wait_for(lambda: len(sim.headers()) == len(frames), interval=0.005)

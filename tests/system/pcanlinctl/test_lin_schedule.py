@@ -17,7 +17,7 @@ def roof(short_tmp):
 
 
 def wait_on_bus(sim, *frames):
-    sim.log("lin", clear=True)
+    sim.forget("lin")
     wait_for(lambda: {entry.frame for entry in sim.log("lin")} >= set(frames), frames)
 
 

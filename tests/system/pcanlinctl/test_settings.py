@@ -175,7 +175,7 @@ def test_a_running_schedule_can_be_replaced_and_emptied(rig):
     for key, value in (("termination", "master"), ("schedule", "1:20 2:20"), ("master", "on"),
                        ("schedule", "3:20")):
         rig.ctl("set", f"lin.{key}", value)
-    rig.sim.log("lin", clear=True)
+    rig.sim.forget("lin")
     assert set(rig.sim.wait_sent("lin", 4)[1:]) == {"003#R"}
 
     rig.ctl("set", "lin.schedule", "")

@@ -18,7 +18,7 @@ LOG_LINE = r"\(\d{10}\.\d{6}\) \S+ "
 def assert_bridging(rig):
     """Frames pass both ways right now, with no waiting for the link."""
     assert rig.ctl.values("status")["link"] == "up"
-    rig.sim.log("can", clear=True)
+    rig.sim.forget("can")
     rig.ctl("send", "can", "123#11")
     assert rig.sim.wait_sent("can", 1) == ["123#11"]
     rig.sim.command("stream can 456#22 period=20 numbered=off")

@@ -37,7 +37,7 @@ def test_down_stops_the_bus_at_once_and_counts_what_was_queued_or_held(sim, brid
     assert fates["sent"] <= before + 7, "more went out than the module had been given"
 
     sim.command("option command-time 0")
-    sim.log(bus, clear=True)
+    sim.forget(bus)
     ip_link("set", interface, "up")
     output_of("cansend", interface, "010#FFFF")
     assert sim.wait_sent(bus, 1) == ["010#FFFF"]

@@ -88,7 +88,7 @@ def test_stalled_daemon_counts_a_late_slot_and_sends_no_burst(roof):
     roof.wait_bus(4)
     roof.bridge.process.send_signal(signal.SIGSTOP)
     time.sleep(0.4)
-    roof.sim.headers(clear=True)
+    roof.sim.forget("lin")
     resumed = time.monotonic()
     roof.bridge.process.send_signal(signal.SIGCONT)
     # Three cycles take 210 ms, and up to 25 ms may be won back.
@@ -102,7 +102,7 @@ def test_headers_that_are_held_up_on_the_way_keep_their_own_errors(roof):
         roof.sim.process.send_signal(signal.SIGSTOP)
         time.sleep(0.055)
         roof.sim.process.send_signal(signal.SIGCONT)
-        roof.sim.headers(clear=True)
+        roof.sim.forget("lin")
         roof.wait_bus(7)
     assert (roof.count("errors"), roof.count("slots.unknown")) == (0, 0)
 
@@ -129,7 +129,7 @@ def test_lost_report_is_unknown_and_gives_no_error_to_another_slot(roof):
     roof.load("Drive")
     roof.sim.command("fault flip only=lin next=3")
     wait_for(lambda: roof.count("slots.unknown"))
-    roof.sim.headers(clear=True)
+    roof.sim.forget("lin")
     roof.wait_bus(8)
     assert roof.count("errors") == 0
 
@@ -142,7 +142,7 @@ def test_switch_keeps_the_signals_and_gives_the_module_the_new_list(roof):
     assert roof.sim.registers()["lin.schedule"] == "0x22:15 0x23:15"
     roof.wait_bus(1, after="022#E200")
     roof.bridge.request("lin schedule Drive")
-    roof.sim.headers(clear=True)
+    roof.sim.forget("lin")
     frames = [frame for frame in roof.wait_bus(9) if frame[:3] not in ("022", "023")]
     assert set(frames) == {"010#64FF", *DRIVE[1:]}
     assert roof.bridge.request("lin schedule")["running"] == "Drive"
@@ -193,7 +193,7 @@ def test_table_starts_again_after_a_reboot_and_a_reset_forgets_it(roof):
     assert roof.bridge.wait_link("down")["lin.table.state"] == "stopped"
     roof.sim.command("power off")
     roof.sim.command("set flash lin.master 0")
-    roof.sim.headers(clear=True)
+    roof.sim.forget("lin")
     roof.sim.command("power on")
     roof.sim.command("plug")
     assert repeats(roof.wait_bus(5), ["010#64FF", *DRIVE[1:]])
@@ -211,7 +211,7 @@ def test_configuration_brings_the_bench_up_and_is_read_again(short_tmp):
         assert repeats(roof.wait_bus(5), ["010#64FF", *DRIVE[1:]])
         for table, cycle in (("Resolve", ["022#E200", "023#A300"]), ("Commission", COMMISSION)):
             config.write_text(f"[bridge]\nldf = bus.ldf\ntable = {table}\n")
-            roof.sim.headers(clear=True)
+            roof.sim.forget("lin")
             roof.bridge.process.send_signal(signal.SIGHUP)
             frames = roof.wait_bus(5, after=cycle[0])
             start = frames.index(cycle[0])

@@ -178,7 +178,7 @@ def test_frames_that_are_held_back_do_not_outlast_an_outage(sim, bridge, begin, 
         assert sum(fates.values()) == len(taken) and fates[fate] > 1024
         sim.command(end)
         wait_for(lambda: {("link", "up"), ("can.state", "error-active")} <= bridge.status().items())
-        sim.log("can", clear=True)
+        sim.forget("can")
         sender.write("456#01")
         assert sim.wait_sent("can", 1) == ["456#01"]
 
@@ -232,7 +232,7 @@ def test_a_qdisc_that_a_killed_daemon_has_left_is_replaced_with_the_frames_in_it
         assert qdiscs(bridge.can) == ["prio", "tbf"]
         sim.command("option command-time 0")
         bridge.start()
-        sim.log("can", clear=True)
+        sim.forget("can")
         sender.write("456#01")
         assert sim.wait_sent("can", 1) == ["456#01"]
 

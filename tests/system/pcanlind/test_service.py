@@ -88,7 +88,7 @@ class Instance:
             with socket.socket(socket.AF_CAN, socket.SOCK_RAW, socket.CAN_RAW) as port:
                 port.settimeout(DEADLINE)
                 port.bind((f"{self.name}-{bus}",))
-                sim.log(bus, clear=True)
+                sim.forget(bus)
                 port.send(CAN_FRAME.pack(frame_id, 2, b"\x11\x13"))
                 assert sim.wait_sent(bus, 1) == [f"{frame_id:03X}#1113"]
                 sim.command(f"{bus} {frame_id + 1:03X}#020D")

@@ -53,13 +53,13 @@ def a_master_polls_and_then_runs_a_schedule(reader, sim, printed):
     assert printed["pcanlinctl send lin 21#R4"] == "frame=021#01020304\ndata=01 02 03 04\n"
     assert sim.sent("lin")[0] == "010#1122"
     seen(sim, "lin", "010#3344")
-    sim.log("lin", clear=True)
+    sim.forget("lin")
     seen(sim, "lin", "021#01020304")
     sim.command("slave off")
 
 
 def a_slave_answers_another_master(reader, sim, printed):
-    sim.log("lin", clear=True)
+    sim.forget("lin")
     sim.command("lin 21#R")
     assert sim.wait_sent("lin", 1) == ["021#01020304"]
     assert sim.log("lin")[0].checksum == "enhanced"
@@ -70,7 +70,7 @@ def a_flashed_gateway_works_without_the_daemon(reader, sim, printed):
     assert "schedule = 0x10:50 0x21:50\n" in printed["pcanlinctl dump"]
     reader.terminals["pcanlind"].close()
     sim.command("reboot")
-    sim.log("can", clear=True)
+    sim.forget("can")
     seen(sim, "can", "321#01020304")
     sim.command("can 350#CAFE")
     seen(sim, "lin", "010#CAFE")

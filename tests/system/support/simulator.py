@@ -12,6 +12,7 @@ docs/simulator.md describes the commands.
 import select
 import socket
 import subprocess
+import time
 from collections import namedtuple
 from pathlib import Path
 
@@ -47,6 +48,7 @@ class Simulator:
         if can_bus:
             arguments += ["--can-bus", can_bus]
         self.process = subprocess.Popen(arguments, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE)
+        self._lin_since = 0
         self._socket = socket.socket(socket.AF_UNIX)
         self._socket.settimeout(DEADLINE)
         self._replies = self._socket.makefile("r")
@@ -117,9 +119,12 @@ class Simulator:
         }
 
     def log(self, bus, clear=False):
-        """Everything that was on "can" or "lin", as BusFrames."""
-        reply = self.lines(f"log {bus} clear" if clear else f"log {bus}")
-        entries = (value.split() for key, value in reply if key == bus)
+        """Everything that was on "can" or "lin", as BusFrames. With clear, the next call goes on
+        where this one ends."""
+        if bus == "lin":
+            return [BusFrame(*header[:len(BusFrame._fields)]) for header in self.headers(clear)]
+        reply = self.lines("log can clear" if clear else "log can")
+        entries = (value.split() for key, value in reply if key == "can")
         return [BusFrame(float(stamp), *rest) for stamp, *rest in entries]
 
     def headers(self, clear=False):
@@ -127,7 +132,14 @@ class Simulator:
         reply = self.lines("log lin detail clear" if clear else "log lin detail")
         entries = (value.split() for key, value in reply if key == "lin")
         return [Header(float(end), *middle, float(start), outcome)
-                for end, *middle, start, outcome in entries]
+                for end, *middle, start, outcome in entries if float(start) >= self._lin_since]
+
+    def forget(self, bus):
+        """From now on the log has only the frames that begin later. Clearing it is not enough:
+        a LIN frame enters the log at its end, some milliseconds after its break."""
+        if bus == "lin":
+            self._lin_since = time.monotonic()
+        self.command(f"log {bus} clear")
 
     def wait_headers(self, count, timeout=DEADLINE):
         """Returns headers() once it has at least count."""
