@@ -89,7 +89,7 @@ void report_status(struct bus *bus, struct notes *status)
 	if (iface_is_configured(iface)) {
 		notes_add(status, BUS_KEY(bus, "", ".overload"), "%s",
 			  bus_holds_senders(bus) ? "wait" : "drop");
-		notes_add(status, BUS_KEY(bus, "", ".held"), "%u", flow_held(&iface->flow));
+		notes_add(status, BUS_KEY(bus, "", ".held"), "%u", flow_recount(&iface->flow));
 		notes_add(status, BUS_KEY(bus, "", ".loopback-off"), "%s",
 			  iface->flow.tapped ? "bridged" : "unheard");
 	}

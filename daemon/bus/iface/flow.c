@@ -16,6 +16,9 @@
 /* A writer that never pauses must not keep the daemon from its other work. */
 #define BATCHES_MAX 64
 
+/* A recount needs one look at the qdisc during which no frame leaves it. */
+#define LOOKS_MAX 4
+
 #define FD_WEIGHT ((CANFD_MTU + CAN_MTU - 1) / CAN_MTU)
 
 /* A frame can reach the tap just before the raw socket, so the balance may be a little below 0. */
@@ -192,12 +195,36 @@ static uint32_t outstanding(const struct flow *flow)
 	return MAX(MAX(flow->balance, (int64_t)(flow->seen_written - flow->passed)), 0);
 }
 
-uint32_t flow_held(struct flow *flow)
+/*
+ * Returns whether frames wait. A look misses those that are still in the tap, and all if the
+ * interface has just gone down, so it never lowers the count.
+ */
+static bool look_at_qdisc(struct flow *flow)
 {
 	struct qdisc qdisc;
 
-	if (flow->tapped && !qdisc_find(flow->tapped, &qdisc))
-		flow->seen_written = flow->passed + qdisc.waiting;
+	if (!flow->tapped || qdisc_find(flow->tapped, &qdisc))
+		return false;
+	flow->seen_written = MAX(flow->seen_written, flow->passed + qdisc.waiting);
+	return qdisc.waiting;
+}
+
+uint32_t flow_held(struct flow *flow)
+{
+	look_at_qdisc(flow);
+	count_written(flow);
+	return outstanding(flow);
+}
+
+uint32_t flow_recount(struct flow *flow)
+{
+	for (int looks = 0; looks < LOOKS_MAX && look_at_qdisc(flow); looks++) {
+		uint64_t passed = flow->passed;
+
+		flow_poll(flow);
+		if (flow->passed == passed)
+			break;
+	}
 	count_written(flow);
 	return outstanding(flow);
 }

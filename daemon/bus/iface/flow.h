@@ -37,7 +37,7 @@ struct flow {
 	uint64_t passed;
 	/* Frames written less frames tapped. Those with loopback off make it too low. */
 	int64_t balance;
-	/* Those passed and those waiting, at the last look at the qdisc. This has them all. */
+	/* The most that were seen passed or waiting, those with loopback off included */
 	uint64_t seen_written;
 
 	struct own own;
@@ -60,8 +60,11 @@ int flow_write(struct flow *flow, const struct can_frame *frame);
 /* Reads now what the loop would read in its next turn. */
 void flow_poll(struct flow *flow);
 
-/* The frames that wait in the qdisc */
+/* The frames that wait in the qdisc. It offers none, and so may be a few too low. */
 uint32_t flow_held(struct flow *flow);
+
+/* The same, but it reads what has left the qdisc, so that no frame is between the two counts. */
+uint32_t flow_recount(struct flow *flow);
 
 /* Reads, and checks the count against the qdisc. If one of ours has gone, its frames are missed. */
 void flow_review(struct flow *flow, bool had_qdisc);

@@ -77,7 +77,7 @@ static void on_review(struct timer *timer)
 	uint32_t held;
 
 	flow_review(flow, throttle->state != THROTTLE_ABSENT);
-	held = flow_held(flow);
+	held = flow_recount(flow);
 	if (throttle->state == THROTTLE_RESTING)
 		throttle->state = THROTTLE_ABSENT;
 	if (throttle->state == THROTTLE_LIMITING && held > THROTTLE_RESERVE + throttle->doomed)

@@ -11,7 +11,8 @@ import pytest
 
 from support import DEADLINE, output_of, program, running, wait_for
 from support.bridge import Bridge
-from support.netdev import Sender, has_carrier, helper_of, ip_link, qdiscs, short, wait_limited
+from support.netdev import (Sender, backlog, has_carrier, helper_of, ip_link, qdiscs, short,
+                            wait_limited)
 from support.wire import Wire, candump, numbered
 
 pytestmark = pytest.mark.vcan
@@ -43,13 +44,46 @@ def test_down_stops_the_bus_at_once_and_counts_what_was_queued_or_held(sim, brid
     assert sim.wait_sent(bus, 1) == ["010#FFFF"]
 
 
-def test_held_frames_with_loopback_off_are_counted_too(sim, bridge):
+def hold_frames_with_loopback_off(sim, bridge):
+    """Returns how many were written. Only a look at the qdisc shows those that wait."""
     sim.command("option command-time 50")
     with Sender(bridge.can, loopback=False) as sender:
-        taken = sender.fill(short(5000))
+        return len(sender.fill(short(5000)))
+
+
+def test_held_frames_with_loopback_off_are_counted_too(sim, bridge):
+    taken = hold_frames_with_loopback_off(sim, bridge)
     assert int(bridge.status()["can.held"]) > 100
     ip_link("set", bridge.can, "down")
-    assert sum(bridge.wait_fates("can", len(taken)).values()) == len(taken)
+    assert sum(bridge.wait_fates("can", taken).values()) == taken
+
+
+def test_a_frame_that_leaves_the_qdisc_while_status_waits_is_counted(sim, bridge):
+    with bridge.connect() as client:
+        taken = hold_frames_with_loopback_off(sim, bridge)
+        bridge.status()
+        with Sender(bridge.can, loopback=False) as latecomer:
+            bridge.process.send_signal(signal.SIGSTOP)
+            client.send("status")
+            latecomer.write(*short(50))
+        held = backlog(bridge.can)
+        wait_for(lambda: backlog(bridge.can) < held)
+        bridge.process.send_signal(signal.SIGCONT)
+        assert "link=up" in list(iter(client.line, "OK"))
+    ip_link("set", bridge.can, "down")
+    assert sum(bridge.wait_fates("can", taken + 50).values()) == taken + 50
+
+
+def test_status_that_crosses_a_down_keeps_the_held_frames_in_the_count(sim, bridge):
+    with bridge.connect() as client:
+        taken = hold_frames_with_loopback_off(sim, bridge)
+        assert int(bridge.status()["can.held"]) > 100
+        bridge.process.send_signal(signal.SIGSTOP)
+        client.send("status")
+        ip_link("set", bridge.can, "down")
+        bridge.process.send_signal(signal.SIGCONT)
+        assert "link=up" in list(iter(client.line, "OK"))
+    assert sum(bridge.wait_fates("can", taken).values()) == taken
 
 
 def test_frames_are_steered_to_one_processor_since_vcan_may_else_reorder_them(bridge):

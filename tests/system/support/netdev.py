@@ -26,6 +26,11 @@ def qdiscs(interface):
                                                   interface).splitlines()]
 
 
+def backlog(interface):
+    """The number of frames that wait in the qdisc."""
+    return json.loads(output_of("tc", "-j", "-s", "qdisc", "show", "dev", interface))[0]["qlen"]
+
+
 def bucket(interface):
     """The rate and size of the token bucket, or None."""
     found = re.search(r"rate (\S+) burst (\S+)", output_of("tc", "qdisc", "show", "dev", interface))
